@@ -1,0 +1,171 @@
+//! What a period or a change costs.
+
+use crate::Amount;
+use crate::calendar::{Time, Window, millis_between};
+use crate::catalog::{Addon, Collection, Currency, Plan};
+use crate::lifecycle::{AddonTerms, Subscription, Terms};
+
+pub const MAX_QUANTITY: u32 = 1_000_000;
+/// A price, and the total of a period, stay below this. It keeps proration's products within 128 bits.
+pub const MAX_MONEY: Amount = Amount::from_millionths(1_000_000_000_000 * 1_000_000);
+
+named_enum! {
+    pub enum LineKind {
+        Plan = "plan",
+        Addon = "addon",
+        /// The part of the old terms that was paid for and will not be used. Negative.
+        UnusedPlan = "unused_plan",
+        UnusedAddon = "unused_addon",
+        /// Credit from earlier changes. Negative.
+        CreditApplied = "credit_applied",
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    pub kind: LineKind,
+    /// The plan's or add-on's code.
+    pub code: Option<String>,
+    pub quantity: u32,
+    pub unit_price: Amount,
+    pub amount: Amount,
+    pub period: Window,
+}
+
+/// What is owed for a period or a change. Its lines add up to `total` less `credit_earned`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bill {
+    pub lines: Vec<Line>,
+    pub period: Window,
+    pub total: Amount,
+    /// Taken from the subscription's credit balance.
+    pub credit_applied: Amount,
+    /// Added to it, when a change costs less than nothing.
+    pub credit_earned: Amount,
+}
+
+impl Terms {
+    pub fn of(plan: &Plan, quantity: u32) -> Self {
+        let Plan { interval, currency, price, .. } = *plan;
+        let (plan, version) = (plan.code.clone(), plan.grants.version());
+        Self { plan, version, quantity, interval, currency, price, addons: Vec::new() }
+    }
+
+    /// Sets an add-on's quantity; 0 removes it. One that is held already keeps its price and version.
+    pub fn set_addon(&mut self, addon: &Addon, quantity: u32) {
+        match self.addons.iter_mut().find(|held| held.code == addon.code) {
+            Some(held) => held.quantity = quantity,
+            None => {
+                let (code, version) = (addon.code.clone(), addon.grants.version());
+                self.addons.push(AddonTerms { code, version, quantity, price: addon.price });
+            }
+        }
+        self.addons.retain(|held| held.quantity > 0);
+        self.addons.sort_by(|a, b| a.code.cmp(&b.code));
+    }
+
+    /// The price of one period. `None` under a custom price that Plangate was not told.
+    pub fn total(&self) -> Option<Amount> {
+        self.price?;
+        Some(self.items().map(|(_, _, quantity, price)| price.times(quantity)).sum())
+    }
+
+    fn items(&self) -> impl Iterator<Item = (LineKind, &str, u32, Amount)> {
+        let plan = (LineKind::Plan, self.plan.as_str(), self.quantity, self.price.unwrap_or_default());
+        let addons = self.addons.iter().map(|it| (LineKind::Addon, it.code.as_str(), it.quantity, it.price));
+        std::iter::once(plan).chain(addons)
+    }
+
+    /// A line for each item, for the part of `whole` from `from` on.
+    fn lines(&self, whole: Window, from: Time) -> Vec<Line> {
+        let period = Window { start: from.clamp(whole.start, whole.end), end: whole.end };
+        let line = |(kind, code, quantity, unit_price): (_, &str, _, Amount)| {
+            let amount = share(unit_price.times(quantity), period, whole, self.currency);
+            Line { kind, code: Some(code.into()), quantity, unit_price, amount, period }
+        };
+        self.items().map(line).collect()
+    }
+}
+
+/// `amount` times the length of `part` over that of `whole`, rounded half up to the currency's smallest unit.
+fn share(amount: Amount, part: Window, whole: Window, currency: Currency) -> Amount {
+    let length = |window: Window| i128::from(millis_between(window.start, window.end));
+    let unit = 10_i128.pow(6 - u32::from(currency.places.min(6)));
+    let divisor = length(whole).max(1) * unit;
+    Amount::from_millionths(
+        (amount.millionths().saturating_mul(length(part)).saturating_add(divisor / 2)) / divisor * unit,
+    )
+}
+
+impl Bill {
+    fn of(mut lines: Vec<Line>, period: Window, balance: Amount) -> Self {
+        lines.retain(|line| line.unit_price != Amount::ZERO);
+        let net: Amount = lines.iter().map(|line| line.amount).sum();
+        let due = net.max(Amount::ZERO);
+        let credit_applied = due.min(balance);
+        if credit_applied > Amount::ZERO {
+            let amount = -credit_applied;
+            lines.push(Line {
+                kind: LineKind::CreditApplied,
+                code: None,
+                quantity: 1,
+                unit_price: amount,
+                amount,
+                period,
+            });
+        }
+        Self { lines, period, total: due - credit_applied, credit_applied, credit_earned: due - net }
+    }
+
+    /// Whether it is worth an invoice: something is due, or credit paid for it.
+    pub fn is_invoiced(&self) -> bool {
+        self.total + self.credit_applied > Amount::ZERO
+    }
+}
+
+impl Subscription {
+    /// Whether Plangate issues this subscription's invoices.
+    pub fn is_invoiced(&self) -> bool {
+        matches!(self.collection, Collection::Charge | Collection::Invoice)
+    }
+
+    /// The bill for the current period.
+    pub fn period_bill(&self, balance: Amount) -> Bill {
+        Bill::of(self.terms.lines(self.period, self.period.start), self.period, balance)
+    }
+
+    /// The bill for becoming `next` at `now`, prorated on the real length of the period. Items that stay as
+    /// they are have no lines. Time that was `waived` was never paid for, and earns no credit.
+    pub fn change_bill(&self, next: &Self, balance: Amount, waived: bool, now: Time) -> Bill {
+        let period = Window { start: now, end: next.period.end };
+        if self.trialing(now) {
+            return Bill::of(Vec::new(), period, balance);
+        }
+        let (mut old, mut new) = (self.terms.lines(self.period, now), next.terms.lines(next.period, now));
+        let unchanged: Vec<Line> = old.iter().filter(|line| new.contains(line)).cloned().collect();
+        old.retain(|line| !unchanged.contains(line));
+        new.retain(|line| !unchanged.contains(line));
+        let unused = old.into_iter().map(|line| {
+            let kind = if line.kind == LineKind::Plan { LineKind::UnusedPlan } else { LineKind::UnusedAddon };
+            Line { kind, amount: -line.amount, ..line }
+        });
+        let bill = Bill::of(unused.chain(new).collect(), period, balance);
+        if waived && bill.credit_earned > Amount::ZERO { Bill::of(Vec::new(), period, balance) } else { bill }
+    }
+
+    /// Works out the two facts about money that a snapshot needs to see ahead, as it holds no money itself.
+    pub fn foresee(&mut self, balance: Amount, has_payment_method: bool) {
+        if self.collection == Collection::Mirror {
+            return;
+        }
+        let price = self.scheduled.as_ref().unwrap_or(&self.terms).total();
+        self.free_renewals = match price {
+            Some(Amount::ZERO) => u32::MAX,
+            Some(price) => (balance.millionths() / price.millionths()).clamp(0, i128::from(u32::MAX - 1)) as u32,
+            None => 0,
+        };
+        self.converts = price == Some(Amount::ZERO)
+            || self.collection == Collection::Invoice
+            || self.collection == Collection::Charge && has_payment_method;
+    }
+}

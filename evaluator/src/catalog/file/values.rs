@@ -1,0 +1,132 @@
+//! What each written value means. A string that spells a number or a flag means that number or flag.
+
+use super::tree::{Kind, Node};
+use crate::billing::MAX_MONEY;
+use crate::catalog::Currency;
+use crate::{Amount, AmountError, FeatureType, Value};
+
+const MAX_JSON_BYTES: usize = 16 << 10;
+const MAX_JSON_DEPTH: usize = 16;
+
+pub fn is_key(key: &str) -> bool {
+    (1..=64).contains(&key.len()) && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.:-".contains(&byte))
+}
+
+/// Reads one JSON value for a feature of this type, by the rules of a catalog file.
+pub fn parse_value(json: &str, kind: FeatureType) -> Result<Value, String> {
+    value(&Node::from_json(json)?, kind)
+}
+
+/// Reads one JSON value as a price. `None` is "custom".
+pub fn parse_price(json: &str, currency: Currency) -> Result<Option<Amount>, String> {
+    price(&Node::from_json(json)?, Some(currency))
+}
+
+pub fn text(node: &Node, most: usize) -> Result<String, String> {
+    match &node.kind {
+        Kind::Text(text) | Kind::Number(text) if text.chars().count() > most => {
+            Err(format!("is longer than {most} characters"))
+        }
+        Kind::Text(text) if text.contains('\0') => Err("holds a NUL character".into()),
+        Kind::Text(text) | Kind::Number(text) => Ok(text.clone()),
+        _ => Err(format!("must be text, not {}", node.quote())),
+    }
+}
+
+fn is_word(node: &Node, word: &str) -> bool {
+    matches!(&node.kind, Kind::Text(text) if text.trim().eq_ignore_ascii_case(word))
+}
+
+pub fn flag(node: &Node) -> Result<bool, String> {
+    match node.kind {
+        Kind::Flag(flag) => Ok(flag),
+        _ if is_word(node, "true") => Ok(true),
+        _ if is_word(node, "false") => Ok(false),
+        _ => Err(format!("must be true or false, not {}", node.quote())),
+    }
+}
+
+/// What to say of a number written with a comma, which is a decimal mark in some countries and not in others.
+pub fn ambiguity(text: &str) -> Option<String> {
+    let numeric = text.chars().all(|it| it.is_ascii_digit() || ",.".contains(it));
+    (numeric && text.len() < 40 && text.trim_matches(',').contains(',')).then(|| {
+        format!("\"{text}\" is ambiguous: a comma may group thousands or mark decimals. Write no grouping, and a point for decimals")
+    })
+}
+
+pub fn number(node: &Node) -> Result<Amount, String> {
+    let (Kind::Number(text) | Kind::Text(text)) = &node.kind else {
+        return Err(format!("must be a number, not {}", node.quote()));
+    };
+    text.trim()
+        .parse()
+        .map_err(|error: AmountError| ambiguity(text.trim()).unwrap_or_else(|| format!("{} {error}", node.quote())))
+}
+
+fn not_negative(node: &Node) -> Result<Amount, String> {
+    number(node)
+        .and_then(|it| if it < Amount::ZERO { Err(format!("must not be negative, but is {it}")) } else { Ok(it) })
+}
+
+pub fn price(node: &Node, currency: Option<Currency>) -> Result<Option<Amount>, String> {
+    if is_word(node, "custom") {
+        return Ok(None);
+    }
+    let price = not_negative(node)?;
+    if price >= MAX_MONEY {
+        return Err(format!("must be below {MAX_MONEY}"));
+    }
+    match (currency, &node.kind) {
+        // In EUR, "1.000" is either a thousand or one with a place too many. Neither is safe to guess.
+        (Some(it), Kind::Text(text) | Kind::Number(text)) if it.places < 3 && is_grouped(text.trim()) => Err(format!(
+            "{} is ambiguous: it has more decimal places than {} allows, and a point does not group thousands",
+            node.quote(),
+            it.code()
+        )),
+        (Some(currency), _) => fits(price, currency).map(|()| Some(price)),
+        _ => Ok(Some(price)),
+    }
+}
+
+fn is_grouped(text: &str) -> bool {
+    text.split_once('.').is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest == "000")
+}
+
+pub fn fits(price: Amount, currency: Currency) -> Result<(), String> {
+    match currency.places {
+        places if price.places() <= places => Ok(()),
+        0 => Err(format!("{price} has decimal places, and {} has none", currency.code())),
+        places => Err(format!("{price} has too many decimal places: {} has {places}", currency.code())),
+    }
+}
+
+pub fn json(node: &Node) -> Result<Box<str>, String> {
+    if node.depth() > MAX_JSON_DEPTH {
+        return Err(format!("is nested more than {MAX_JSON_DEPTH} deep"));
+    }
+    let json = node.to_json();
+    if json.len() > MAX_JSON_BYTES {
+        Err(format!("is larger than {} KiB", MAX_JSON_BYTES >> 10))
+    } else {
+        Ok(json.into())
+    }
+}
+
+pub fn value(node: &Node, kind: FeatureType) -> Result<Value, String> {
+    let limit = |node: &Node| match &node.kind {
+        Kind::Number(_) => not_negative(node),
+        Kind::Text(text) if text.contains(|it: char| it.is_ascii_digit()) => not_negative(node),
+        _ => Err(format!("a limit must be a number, \"unlimited\" or {{ per_unit = number }}, not {}", node.quote())),
+    };
+    match (kind, &node.kind) {
+        (FeatureType::Config, Kind::Null) => Ok(Value::Absent),
+        (FeatureType::Config, _) => json(node).map(Value::Config),
+        (FeatureType::Boolean, _) => flag(node).map(Value::Boolean),
+        (FeatureType::Limit, _) if is_word(node, "unlimited") => Ok(Value::Unlimited),
+        (FeatureType::Limit, Kind::Table(entries)) => match entries.as_slice() {
+            [(key, each)] if key == "per_unit" => limit(each).map(Value::PerUnit),
+            _ => limit(node).map(Value::Limit),
+        },
+        (FeatureType::Limit, _) => limit(node).map(Value::Limit),
+    }
+}

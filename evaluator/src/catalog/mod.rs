@@ -1,0 +1,278 @@
+//! The published catalog: features, plans and add-ons, with inheritance already resolved.
+
+#[cfg(feature = "server")]
+pub mod diff;
+#[cfg(feature = "server")]
+pub mod file;
+#[cfg(feature = "server")]
+mod publish;
+
+use crate::calendar::{Interval, Reset};
+use crate::{Amount, FeatureType, Value};
+
+named_enum! {
+    /// Who gets a subscription's money.
+    #[non_exhaustive]
+    pub enum Collection {
+        /// The host does; Plangate issues no invoices.
+        External = "external",
+        /// Plangate invoices and charges the saved payment method.
+        Charge = "charge",
+        /// Plangate invoices and waits to be told of the payment.
+        Invoice = "invoice",
+        /// A processor's billing runs the subscription, and Plangate follows it.
+        Mirror = "mirror",
+    }
+}
+
+named_enum! {
+    /// What a subscription becomes when dunning fails.
+    pub enum DunningEnd { Canceled = "canceled", Unpaid = "unpaid" }
+}
+
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct Settings {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub default_plan: Option<String>,
+    pub collection: Collection,
+    pub grace_days: u32,
+    pub past_due_access: bool,
+    pub max_attempts: u32,
+    pub retry_hours: u32,
+    pub dunning_ends_in: DunningEnd,
+    pub invoice_due_days: u32,
+    pub snapshot_ttl_seconds: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            default_plan: None,
+            collection: Collection::External,
+            grace_days: 3,
+            past_due_access: true,
+            max_attempts: 4,
+            retry_hours: 24,
+            dunning_ends_in: DunningEnd::Canceled,
+            invoice_due_days: 14,
+            snapshot_ttl_seconds: 86_400,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Feature {
+    pub key: String,
+    /// `None` is a type that this version does not know. It denies the feature.
+    pub kind: Option<FeatureType>,
+    pub reset: Reset,
+    /// Usage past a soft limit is allowed, and reported as overage.
+    pub soft: bool,
+    pub description: Option<String>,
+    /// Left out of the catalog file, and still given by an old plan or version.
+    pub archived: bool,
+}
+
+/// An ISO 4217 currency.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Currency {
+    code: [u8; 3],
+    pub places: u8,
+}
+
+impl Currency {
+    pub const EUR: Self = Self { code: *b"EUR", places: 2 };
+
+    pub fn new(code: &str, places: u8) -> Option<Self> {
+        Some(Self { code: code.as_bytes().try_into().ok()?, places })
+    }
+
+    /// The currency with this code in any letter case, if prices can be written in it.
+    #[cfg(feature = "server")]
+    pub fn from_code(code: &str) -> Option<Self> {
+        let currency = iso_currency::Currency::from_code(&code.to_ascii_uppercase())?;
+        Self::new(currency.code(), u8::try_from(currency.exponent()?).ok()?)
+    }
+
+    pub fn code(&self) -> &str {
+        std::str::from_utf8(&self.code).unwrap_or_default()
+    }
+
+    /// "29.99", or "custom" for a price that is negotiated.
+    pub fn price(self, amount: Option<Amount>) -> String {
+        amount.map_or_else(|| "custom".into(), |amount| amount.fixed(self.places))
+    }
+}
+
+/// One version of the values that a plan or add-on gives.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grant {
+    pub version: u32,
+    /// By the feature's position in the catalog.
+    pub values: Vec<Value>,
+    /// Each ancestor plan, with the positions of the features that come from it.
+    pub inherited: Vec<(String, Vec<usize>)>,
+}
+
+impl Grant {
+    pub fn value(&self, feature: usize) -> &Value {
+        self.values.get(feature).unwrap_or(&Value::Absent)
+    }
+}
+
+/// The versions that subscribers were kept on, oldest first, and then the current one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Grants(pub Vec<Grant>);
+
+impl Grants {
+    /// What a subscription that was sold at `version` gets: the first kept version from then on, else the current
+    /// one. So neither keeping nor moving subscribers has to write to them.
+    pub fn sold_at(&self, version: u32) -> Option<&Grant> {
+        self.0.iter().find(|grant| grant.version >= version).or(self.current())
+    }
+
+    pub fn current(&self) -> Option<&Grant> {
+        self.0.last()
+    }
+
+    pub fn version(&self) -> u32 {
+        self.current().map_or(0, |grant| grant.version)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub code: String,
+    pub name: String,
+    pub description: Option<String>,
+    /// For one unit and one interval. `None` is a custom price.
+    pub price: Option<Amount>,
+    pub currency: Currency,
+    pub interval: Interval,
+    pub trial_days: u32,
+    pub sort_order: i32,
+    pub active: bool,
+    pub public: bool,
+    pub grants: Grants,
+    pub private: Private,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Addon {
+    pub code: String,
+    pub name: String,
+    pub description: Option<String>,
+    /// For one unit and one billing period, in the subscription's currency.
+    pub price: Amount,
+    /// Where it may be bought. `None` is everywhere.
+    pub plans: Option<Vec<String>>,
+    /// False once it is archived: those who hold it keep it.
+    pub active: bool,
+    pub grants: Grants,
+    pub private: Private,
+}
+
+/// What the server keeps about a plan or add-on, and no snapshot holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Private {
+    pub archived: bool,
+    /// JSON text.
+    pub metadata: Option<Box<str>>,
+    pub stripe_prices: Vec<String>,
+}
+
+impl Plan {
+    /// Whether anyone may see and buy it.
+    pub fn is_offered(&self) -> bool {
+        self.active && self.public
+    }
+
+    /// "29.99 EUR", or "custom".
+    pub fn formatted_price(&self) -> String {
+        let price = self.currency.price(self.price);
+        if self.price.is_some() { [&price, " ", self.currency.code()].concat() } else { price }
+    }
+}
+
+impl Addon {
+    pub fn is_sold_with(&self, plan: &str) -> bool {
+        self.plans.as_ref().is_none_or(|plans| plans.iter().any(|code| code == plan))
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Catalog {
+    pub revision: u64,
+    pub settings: Settings,
+    pub features: Vec<Feature>,
+    /// By `sort_order`, then in the order of the file.
+    pub plans: Vec<Plan>,
+    pub addons: Vec<Addon>,
+}
+
+impl Catalog {
+    pub fn feature_index(&self, key: &str) -> Option<usize> {
+        self.features.iter().position(|feature| feature.key == key)
+    }
+
+    pub fn feature(&self, key: &str) -> Option<&Feature> {
+        self.features.get(self.feature_index(key)?)
+    }
+
+    pub fn plan_index(&self, code: &str) -> Option<usize> {
+        self.plans.iter().position(|plan| plan.code.eq_ignore_ascii_case(code))
+    }
+
+    pub fn plan(&self, code: &str) -> Option<&Plan> {
+        self.plans.get(self.plan_index(code)?)
+    }
+
+    pub fn addon(&self, code: &str) -> Option<&Addon> {
+        self.addons.iter().find(|addon| addon.code.eq_ignore_ascii_case(code))
+    }
+
+    /// The columns of a pricing table: the offered plans by `trial_days`, then `sort_order`.
+    pub fn matrix_plans(&self) -> Vec<&Plan> {
+        // Insertion keeps the order of ties, at a fraction of the standard sort's size in WebAssembly.
+        let mut plans: Vec<&Plan> = Vec::new();
+        for plan in self.plans.iter().filter(|plan| plan.is_offered()) {
+            plans.insert(plans.partition_point(|earlier| earlier.trial_days <= plan.trial_days), plan);
+        }
+        plans
+    }
+
+    /// The rows of a pricing table, with each feature's position.
+    pub fn matrix_features(&self) -> impl Iterator<Item = (usize, &Feature, FeatureType)> {
+        let listed = self.features.iter().enumerate().filter(|(_, feature)| !feature.archived);
+        listed.filter_map(|(index, feature)| Some((index, feature, feature.kind?)))
+    }
+
+    /// One column of a pricing table.
+    pub fn matrix_column<'a>(&'a self, plan: &'a Plan) -> impl Iterator<Item = (&'a str, Value)> {
+        self.matrix_features().map(|(index, feature, kind)| {
+            let value = plan.grants.current().map(|grant| grant.value(index)).filter(|value| value.fits(kind));
+            (feature.key.as_str(), value.cloned().unwrap_or_default().shown(kind))
+        })
+    }
+
+    /// The add-ons that can be bought with an offered plan.
+    pub fn offered_addons(&self) -> impl Iterator<Item = &Addon> {
+        let with_offer =
+            |addon: &Addon| self.plans.iter().any(|plan| plan.is_offered() && addon.is_sold_with(&plan.code));
+        self.addons.iter().filter(move |addon| addon.active && with_offer(addon))
+    }
+
+    /// Adds the plans that `other` offers, so that denials can name an upgrade. Features are matched by key.
+    pub(crate) fn adopt_offers(&mut self, other: &Self) {
+        for plan in &mut self.plans {
+            plan.public = false;
+        }
+        for plan in other.plans.iter().filter(|plan| plan.is_offered()) {
+            let Some(grant) = plan.grants.current() else { continue };
+            let value = |feature: &Feature| other.feature_index(&feature.key).map(|index| grant.value(index).clone());
+            let values = self.features.iter().map(|feature| value(feature).unwrap_or_default()).collect();
+            let grants = Grants(vec![Grant { version: grant.version, values, inherited: Vec::new() }]);
+            self.plans.push(Plan { grants, ..plan.clone() });
+        }
+    }
+}

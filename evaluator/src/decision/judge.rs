@@ -1,0 +1,229 @@
+//! The decision table.
+
+use std::borrow::Cow;
+
+use super::{AccountView, Decision, Reason};
+use crate::calendar::{Reset, Time, Window, sooner};
+use crate::catalog::{Grant, Plan};
+use crate::lifecycle::{AddonTerms, Cause};
+use crate::{Amount, FeatureType, Quota, Value};
+
+/// What an account holds of one feature.
+pub(crate) struct Holding<'a> {
+    /// From the plan and add-ons, or from an override. An error when nothing gives access.
+    pub value: Result<Cow<'a, Value>, Reason>,
+    pub meter: Option<Meter>,
+    /// When an override, a credit or the window runs out.
+    pub until: Option<Time>,
+    overridden: bool,
+}
+
+/// A limit's usage in the current window.
+#[derive(Clone, Copy)]
+pub(crate) struct Meter {
+    pub window: Window,
+    pub used: Amount,
+    /// Credits: what they paid for in this window, and what is left of them.
+    credit: Amount,
+    soft: bool,
+    resets: bool,
+}
+
+impl Meter {
+    /// The limit and what is left of it.
+    fn quota(&self, value: &Value) -> Option<(Quota, Quota)> {
+        let allowance = match value {
+            Value::Unlimited => return Some((Quota::Unlimited, Quota::Unlimited)),
+            Value::Limit(amount) => *amount,
+            Value::Absent if self.credit > Amount::ZERO => Amount::ZERO,
+            _ => return None,
+        };
+        let limit = (allowance + self.credit).min(Amount::MAX);
+        Some((Quota::Limited(limit), Quota::Limited((limit - self.used).max(Amount::ZERO))))
+    }
+}
+
+fn denial(value: &Value, meter: Option<&Meter>, amount: Option<Amount>) -> Option<Reason> {
+    let Some((meter, quota)) = meter.and_then(|meter| Some((meter, meter.quota(value)?))) else {
+        return (!matches!(value, Value::Boolean(true) | Value::Config(_))).then_some(Reason::FeatureNotIncluded);
+    };
+    match quota {
+        (Quota::Limited(Amount::ZERO), _) => Some(Reason::FeatureNotIncluded),
+        (_, Quota::Limited(left)) if !meter.soft && amount.map_or(left == Amount::ZERO, |amount| amount > left) => {
+            Some(Reason::LimitReached)
+        }
+        _ => None,
+    }
+}
+
+impl Holding<'_> {
+    pub fn denial(&self, amount: Option<Amount>) -> Option<Reason> {
+        self.value.as_ref().map_or_else(|reason| Some(*reason), |value| denial(value, self.meter.as_ref(), amount))
+    }
+
+    pub fn quota(&self) -> Option<(Quota, Quota)> {
+        self.meter?.quota(self.value.as_ref().ok()?)
+    }
+}
+
+impl<'a> AccountView<'a> {
+    #[doc(hidden)]
+    pub fn check_at(&self, feature: Option<usize>, amount: Option<Amount>) -> Decision<'a> {
+        if self.expired() {
+            return Decision { reason: Some(Reason::SnapshotExpired), ..Decision::default() };
+        }
+        let holding = self.holding(feature);
+        let reason = holding.denial(amount);
+        let quota = holding.quota();
+        let meter = holding.meter.filter(|_| quota.is_some());
+        let known = feature.is_some_and(|index| index < self.catalog.features.len());
+        Decision {
+            allowed: reason.is_none(),
+            reason,
+            cause: reason.and(if known { self.standing.lapse } else { Some(Cause::UnknownFeature) }),
+            plan: self.plan(),
+            limit: quota.map(|(limit, _)| limit),
+            used: meter.map(|meter| meter.used),
+            remaining: quota.map(|(_, remaining)| remaining),
+            overage: meter.filter(|meter| meter.soft).map(|meter| match quota {
+                Some((Quota::Limited(limit), _)) => (meter.used - limit).max(Amount::ZERO),
+                _ => Amount::ZERO,
+            }),
+            resets_at: meter.filter(|meter| meter.resets).map(|meter| meter.window.end),
+            valid_until: sooner(sooner(holding.until, self.standing.changes_at), self.expires_at),
+            upgrade_to: reason
+                .and(feature.filter(|_| !holding.overridden))
+                .and_then(|feature| self.upgrade(feature, holding.meter.as_ref(), amount))
+                .map(|plan| plan.code.as_str()),
+        }
+    }
+
+    /// The limit, and what is left of it.
+    #[doc(hidden)]
+    pub fn quota_at(&self, feature: Option<usize>) -> Result<(Quota, Quota), Reason> {
+        let holding = self.holding(feature);
+        let quota = holding.quota();
+        match *holding.value? {
+            Value::Absent => quota.ok_or(Reason::FeatureNotIncluded),
+            _ => quota.ok_or(Reason::InvalidLimitValue),
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn value_at(&self, feature: Option<usize>) -> Option<Value> {
+        let holding = self.holding(feature);
+        match holding.quota() {
+            Some((Quota::Limited(limit), _)) => Some(Value::Limit(limit)),
+            _ => Some(holding.value.ok()?.into_owned())
+                .filter(|value| !matches!(value, Value::Absent | Value::Unreadable)),
+        }
+    }
+
+    pub(crate) fn holding(&self, index: Option<usize>) -> Holding<'a> {
+        let nothing = |value| Holding { value, meter: None, until: None, overridden: false };
+        if self.expired() {
+            return nothing(Err(Reason::SnapshotExpired));
+        }
+        let plan = self.standing.plan.and_then(|plan| self.catalog.plans.get(plan)).ok_or(Reason::NoSubscription);
+        let Some((index, feature)) = index.and_then(|index| Some((index, self.catalog.features.get(index)?))) else {
+            return nothing(plan.map(|_| Cow::Owned(Value::Absent)));
+        };
+        let Some(kind) = feature.kind else { return nothing(plan.map(|_| Cow::Owned(Value::Unreadable))) };
+
+        let exception = self.account.override_at(&feature.key, self.now);
+        let mut until = exception.and_then(|it| it.expires_at);
+        let value = match exception {
+            Some(it) => Ok(self.resolved(&it.value, kind)),
+            None => plan.map(|plan| self.granted(self.own_grant(plan), None, index, kind)),
+        };
+        let meter = (kind == FeatureType::Limit).then(|| {
+            let window = self.window(feature, self.now);
+            let counter = self.account.counter(&feature.key, window.start);
+            let mut credit = counter.map_or(Amount::ZERO, |counter| counter.credited);
+            for it in self.account.credits_at(&feature.key, self.now) {
+                credit = credit + it.balance;
+                until = sooner(until, it.expires_at);
+            }
+            let resets = feature.reset != Reset::Never;
+            until = sooner(until, resets.then_some(window.end));
+            Meter { window, used: counter.map_or(Amount::ZERO, |it| it.used), credit, soft: feature.soft, resets }
+        });
+        Holding { value, meter, until, overridden: exception.is_some() }
+    }
+
+    /// The version of the applying plan that this account is on.
+    pub(super) fn own_grant(&self, plan: &'a Plan) -> Option<&'a Grant> {
+        plan.grants.sold_at(self.standing.terms().map_or(u32::MAX, |terms| terms.version))
+    }
+
+    /// The add-ons that apply, or that would after a change to `moved_to`.
+    pub(super) fn addons(&self, moved_to: Option<&str>) -> impl Iterator<Item = (&AddonTerms, &'a Grant)> {
+        self.standing.terms().map_or(&[][..], |terms| &terms.addons).iter().filter_map(move |held| {
+            let addon = self.catalog.addon(&held.code)?;
+            moved_to.is_none_or(|plan| addon.is_sold_with(plan)).then_some((held, addon.grants.sold_at(held.version)?))
+        })
+    }
+
+    /// A value as it applies to this account: checked against its type, and multiplied out.
+    pub(super) fn resolved(&self, value: &'a Value, kind: FeatureType) -> Cow<'a, Value> {
+        match value {
+            _ if !value.fits(kind) => Cow::Owned(Value::Unreadable),
+            Value::PerUnit(each) => {
+                Cow::Owned(Value::Limit(each.times(self.standing.terms().map_or(1, |terms| terms.quantity))))
+            }
+            _ => Cow::Borrowed(value),
+        }
+    }
+
+    /// The plan's value with the add-ons on top.
+    fn granted(
+        &self,
+        grant: Option<&'a Grant>,
+        moved_to: Option<&str>,
+        index: usize,
+        kind: FeatureType,
+    ) -> Cow<'a, Value> {
+        let mut value = self.resolved(grant.map_or(&Value::Absent, |grant| grant.value(index)), kind);
+        for (held, grant) in self.addons(moved_to) {
+            let extra = self.resolved(grant.value(index), kind);
+            value = match (&*value, &*extra) {
+                (Value::Unreadable | Value::Unlimited, _) | (_, Value::Absent | Value::Boolean(false)) => value,
+                (Value::Limit(base), Value::Limit(each)) => Cow::Owned(Value::Limit(*base + each.times(held.quantity))),
+                (_, Value::Limit(each)) => Cow::Owned(Value::Limit(each.times(held.quantity))),
+                _ => extra,
+            };
+        }
+        value
+    }
+
+    /// The cheapest plan on offer under which the same question would be allowed.
+    fn upgrade(&self, index: usize, meter: Option<&Meter>, amount: Option<Amount>) -> Option<&'a Plan> {
+        let kind = self.catalog.features.get(index)?.kind?;
+        let subscription = self.standing.subscription.as_ref();
+        // A live subscription cannot change its currency. Without one, the last or the default plan's is only
+        // preferred; failing that, the currency of the first plan that would do.
+        let bound = subscription.is_some_and(|it| !it.canceled());
+        let own_plan = self.standing.plan.and_then(|plan| self.catalog.plans.get(plan));
+        let own = subscription.map(|it| it.terms.currency).or(own_plan.map(|plan| plan.currency));
+        let rank = |plan: &Plan| match (plan.price, own == Some(plan.currency)) {
+            (Some(_), true) => 0,
+            (Some(_), false) => 1,
+            (None, true) => 2,
+            (None, false) => 3,
+        };
+        let mut best: Option<&Plan> = None;
+        for plan in self.catalog.plans.iter().filter(|plan| plan.is_offered() && !(bound && rank(plan) == 1)) {
+            let value = self.granted(plan.grants.current(), Some(&plan.code), index, kind);
+            let beats = |best: &Plan| match (plan.price, best.price) {
+                (Some(price), Some(other)) if plan.currency == best.currency => {
+                    price.times(best.interval.days()) < other.times(plan.interval.days())
+                }
+                _ => rank(plan) < rank(best),
+            };
+            if denial(&value, meter, amount).is_none() && best.is_none_or(beats) {
+                best = Some(plan);
+            }
+        }
+        best
+    }
+}

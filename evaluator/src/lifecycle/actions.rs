@@ -1,0 +1,212 @@
+//! What a caller does to a subscription. An action that is refused changes nothing.
+
+use super::{Cause, Dunning, Status, Step, Subscription, Terms};
+use crate::calendar::{DAY, Time, Window, later, millis_between};
+use crate::catalog::{Collection, Settings};
+
+/// How far ahead a caller may put a trial's or a period's end.
+const HORIZON_DAYS: i64 = 3660;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Action {
+    Cancel {
+        at_period_end: bool,
+    },
+    /// Takes back a cancellation at period end or, with none, a scheduled change.
+    Keep,
+    Pause,
+    Resume,
+    Trial {
+        end: Time,
+    },
+    Activate {
+        period_end: Option<Time>,
+    },
+    PastDue,
+    /// Changes the terms now. A new interval starts a new period.
+    Change(Terms),
+    /// Changes the terms at the period's end.
+    Schedule(Terms),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Refusal {
+    /// The subscription's state does not allow the action.
+    Transition {
+        status: Status,
+        detail: String,
+    },
+    Argument {
+        field: &'static str,
+        detail: String,
+    },
+}
+
+impl Action {
+    fn verb(&self) -> &'static str {
+        match self {
+            Self::Cancel { .. } => "cancel",
+            Self::Keep => "keep",
+            Self::Pause => "pause",
+            Self::Resume => "resume",
+            Self::Trial { .. } => "move the trial of",
+            Self::Activate { .. } => "activate",
+            Self::PastDue => "mark as past due",
+            Self::Change(_) => "change now",
+            Self::Schedule(_) => "schedule a change to",
+        }
+    }
+
+    fn is_allowed_in(&self, status: Status) -> bool {
+        use Status::{Active, PastDue, Paused, Trialing, Unpaid};
+        match self {
+            Self::Cancel { .. } => true,
+            Self::Keep | Self::Schedule(_) => matches!(status, Trialing | Active | PastDue | Paused | Unpaid),
+            Self::Pause => status == Active,
+            Self::Resume => status == Paused,
+            Self::Trial { .. } => status == Trialing,
+            Self::Activate { .. } => matches!(status, Trialing | Active | PastDue | Unpaid),
+            Self::PastDue => matches!(status, Active | PastDue),
+            Self::Change(_) => matches!(status, Trialing | Active),
+        }
+    }
+}
+
+impl Subscription {
+    pub fn trial(terms: Terms, collection: Collection, start: Time, end: Time) -> Self {
+        let period = Window { start, end };
+        Self {
+            status: Status::Trialing,
+            anchor: end,
+            period,
+            trial_end: Some(end),
+            ..Self::new(terms, collection, start)
+        }
+    }
+
+    /// Gives no access until the first payment is in.
+    pub fn await_first_payment(&mut self) {
+        self.status = Status::Incomplete;
+    }
+
+    /// Whether the first payment is still awaited.
+    pub fn incomplete(&self) -> bool {
+        self.status == Status::Incomplete
+    }
+
+    /// The subscription after `action`. Every step due by `now` must have been taken.
+    pub fn after(&self, action: &Action, settings: &Settings, now: Time) -> Result<Self, Refusal> {
+        self.permit(action, now)?;
+        let mut next = self.clone();
+        match action {
+            Action::Cancel { at_period_end } => {
+                // Where no paid time is left, the period's end is no later than now.
+                let time_left = self.status == Status::Paused || !self.incomplete() && now < self.period.end;
+                next.cancel_at_period_end = *at_period_end && time_left;
+                if next.cancel_at_period_end {
+                    next.canceled_at = self.canceled_at.or(Some(now));
+                } else {
+                    next.canceled_at = Some(now);
+                    next.end(now, Cause::Canceled);
+                }
+            }
+            Action::Keep if self.cancel_at_period_end => (next.cancel_at_period_end, next.canceled_at) = (false, None),
+            Action::Keep => next.scheduled = None,
+            Action::Pause => (next.status, next.paused_at) = (Status::Paused, Some(now)),
+            Action::Resume => next.resume(now),
+            Action::Trial { end } => (next.trial_end, next.anchor, next.period.end) = (Some(*end), *end, *end),
+            Action::Activate { period_end } => next.activate(*period_end, settings, now),
+            Action::PastDue if self.past_due() => {}
+            Action::PastDue => next.fall_past_due(now, settings),
+            Action::Change(terms) => next.change(terms.clone(), now),
+            Action::Schedule(terms) => next.scheduled = Some(terms.clone()).filter(|terms| *terms != self.terms),
+        }
+        Ok(next)
+    }
+
+    fn permit(&self, action: &Action, now: Time) -> Result<(), Refusal> {
+        let refuse = |why: &str| {
+            let detail = format!("cannot {} a subscription that is {}{why}", action.verb(), self.status);
+            Err(Refusal::Transition { status: self.status, detail })
+        };
+        if self.collection == Collection::Mirror && !self.canceled() {
+            return refuse(" and mirrored from Stripe: make the change in Stripe");
+        }
+        let external = self.collection == Collection::External;
+        // With no invoices there is nothing to prorate, so a host may change a plan in any live status.
+        let hosts_change = external && matches!(action, Action::Change(_)) && self.status != Status::Paused;
+        if self.canceled() || !(action.is_allowed_in(self.status) || hosts_change) {
+            return refuse("");
+        }
+        let within_horizon = |field, time: Time, earliest: Time| match time {
+            _ if time < earliest => Err(Refusal::Argument { field, detail: "must be in the future".into() }),
+            _ if time > later(now, HORIZON_DAYS * DAY) => {
+                Err(Refusal::Argument { field, detail: format!("must be within {HORIZON_DAYS} days") })
+            }
+            _ => Ok(()),
+        };
+        match action {
+            Action::PastDue if !external => refuse(" and invoiced by Plangate: its invoices decide that"),
+            Action::Activate { .. } if !external && self.past_due() => refuse(": pay or void its open invoice"),
+            Action::Activate { period_end: Some(_) } if !external => Err(Refusal::Argument {
+                field: "period_end",
+                detail: "is for external collection only: an invoiced period follows the plan's interval".into(),
+            }),
+            Action::Activate { period_end: Some(end) } => within_horizon("period_end", *end, later(now, 1)),
+            Action::Trial { end } => within_horizon("trial_end", *end, now),
+            Action::Change(terms) | Action::Schedule(terms) if terms.currency != self.terms.currency => {
+                let (from, to) = (self.terms.currency, terms.currency);
+                let detail = format!("is priced in {}, and this subscription is in {}", to.code(), from.code());
+                Err(Refusal::Argument { field: "plan", detail })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The period moves by the length of the pause, which gives back the paid time that was left.
+    fn resume(&mut self, now: Time) {
+        let pause = millis_between(self.paused_at.take().unwrap_or(now), now);
+        self.status = Status::Active;
+        if pause > 0 {
+            self.period = Window { start: later(self.period.start, pause), end: later(self.period.end, pause) };
+            self.anchor = self.period.end;
+        }
+    }
+
+    fn activate(&mut self, period_end: Option<Time>, settings: &Settings, now: Time) {
+        if self.status == Status::Trialing {
+            self.trial_end = Some(now);
+            self.take_step(now, Step::Convert, settings);
+        } else {
+            self.recover(settings, now);
+        }
+        if let Some(end) = period_end.filter(|end| *end != self.period.end) {
+            (self.period.end, self.anchor) = (end, end);
+        }
+    }
+
+    /// Takes on `terms` as of `at`.
+    pub fn change(&mut self, terms: Terms, at: Time) {
+        if terms.interval != self.terms.interval && self.status != Status::Trialing {
+            self.anchor = at;
+            self.period = terms.interval.period_from(at);
+        }
+        self.terms = terms;
+        self.scheduled = None;
+    }
+
+    /// Nothing is owed any more. An unpaid subscription whose period ran out starts a new one: the time
+    /// without access is not billed.
+    pub fn recover(&mut self, settings: &Settings, now: Time) {
+        if self.canceled() || !(self.past_due() || self.incomplete()) {
+            return;
+        }
+        let lapsed = self.status == Status::Unpaid && self.period.end <= now;
+        self.status = Status::Active;
+        self.dunning = Dunning { charging: self.dunning.charging, ..Dunning::default() };
+        if lapsed {
+            self.anchor = now;
+            self.open_period(now, settings);
+        }
+    }
+}

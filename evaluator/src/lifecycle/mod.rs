@@ -1,0 +1,164 @@
+//! A subscription's life. This module alone reads a raw `Status`; everything else asks a predicate.
+
+#[cfg(feature = "server")]
+mod actions;
+#[cfg(feature = "server")]
+mod dunning;
+mod predicates;
+mod steps;
+
+#[cfg(feature = "server")]
+pub use actions::{Action, Refusal};
+pub use predicates::Predicate;
+pub use steps::Step;
+
+use crate::Amount;
+use crate::calendar::{Interval, Reset, Time, Window};
+use crate::catalog::{Collection, Currency};
+
+named_enum! {
+    /// A subscription's status. Ask a predicate rather than match on it: most depend on the time too.
+    #[non_exhaustive]
+    pub enum Status {
+        /// In its trial.
+        Trialing = "trialing",
+        /// Paid up.
+        Active = "active",
+        /// A payment failed or is late.
+        PastDue = "past_due",
+        /// Access and billing are stopped.
+        Paused = "paused",
+        /// Ended.
+        Canceled = "canceled",
+        /// Dunning failed. It has no access, and can still be paid.
+        Unpaid = "unpaid",
+        /// Its first payment is not in yet.
+        Incomplete = "incomplete",
+        /// Its first payment never came.
+        IncompleteExpired = "incomplete_expired",
+    }
+}
+
+named_enum! {
+    /// What lies behind a denial.
+    #[non_exhaustive]
+    pub enum Cause {
+        /// The trial ended and did not convert.
+        TrialEnded = "trial_ended",
+        /// A payment is missing.
+        PaymentOverdue = "payment_overdue",
+        /// The subscription is paused.
+        Paused = "paused",
+        /// The subscription was canceled.
+        Canceled = "canceled",
+        /// The catalog has no feature with this key.
+        UnknownFeature = "unknown_feature",
+    }
+}
+
+/// What was sold. A snapshot holds all of it but the prices.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Terms {
+    pub plan: String,
+    pub version: u32,
+    pub quantity: u32,
+    pub interval: Interval,
+    pub currency: Currency,
+    /// For one unit. `None` is a custom price that the host keeps to itself.
+    pub price: Option<Amount>,
+    pub addons: Vec<AddonTerms>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct AddonTerms {
+    pub code: String,
+    pub version: u32,
+    pub quantity: u32,
+    pub price: Amount,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subscription {
+    pub status: Status,
+    pub collection: Collection,
+    pub terms: Terms,
+    /// The terms that take over at the period's end.
+    pub scheduled: Option<Terms>,
+    pub started_at: Time,
+    /// Where periods and usage windows are counted from.
+    pub anchor: Time,
+    /// During a trial, the trial itself.
+    pub period: Window,
+    pub trial_end: Option<Time>,
+    /// Whether the trial will turn into a paid period.
+    pub converts: bool,
+    pub cancel_at_period_end: bool,
+    /// When the cancellation was asked for.
+    pub canceled_at: Option<Time>,
+    pub ended_at: Option<Time>,
+    pub end_cause: Option<Cause>,
+    pub paused_at: Option<Time>,
+    pub pause_collection: bool,
+    /// When the oldest open invoice falls due, under `invoice` collection.
+    pub invoice_due_at: Option<Time>,
+    /// How many of the coming renewals cost nothing, and so cannot fall overdue.
+    pub free_renewals: u32,
+    pub dunning: Dunning,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Dunning {
+    pub past_due_since: Option<Time>,
+    pub grace_period_end: Option<Time>,
+    pub renewal_attempts: u32,
+    pub next_attempt_at: Option<Time>,
+    /// A charge is under way. Dunning waits for its outcome.
+    pub charging: bool,
+    pub sweep_attempted_at: Option<Time>,
+}
+
+impl Subscription {
+    /// A subscription in the first period of `terms`.
+    pub fn new(terms: Terms, collection: Collection, start: Time) -> Self {
+        Self {
+            status: Status::Active,
+            collection,
+            scheduled: None,
+            started_at: start,
+            anchor: start,
+            period: terms.interval.period_from(start),
+            terms,
+            trial_end: None,
+            converts: false,
+            cancel_at_period_end: false,
+            canceled_at: None,
+            ended_at: None,
+            end_cause: None,
+            paused_at: None,
+            pause_collection: false,
+            invoice_due_at: None,
+            free_renewals: 0,
+            dunning: Dunning::default(),
+        }
+    }
+
+    /// The usage window that holds `time`. A trial has windows of its own, which end with it.
+    pub fn usage_window(&self, reset: Reset, time: Time) -> Window {
+        let until = |window: Window, end: Time| Window { end: window.end.min(end), ..window };
+        if reset == Reset::Never {
+            return Window::forever();
+        }
+        if self.ended_at.is_some_and(|end| end <= time) {
+            return reset.calendar_window_at(time);
+        }
+        if time < self.started_at {
+            return until(reset.calendar_window_at(time), self.started_at);
+        }
+        match (self.trial_end.filter(|end| time < *end), reset) {
+            (Some(end), Reset::Period) => Window { start: self.started_at, end },
+            (Some(end), _) => until(reset.window_at(self.started_at, self.terms.interval, time), end),
+            (None, Reset::Period) if self.period.contains(time) => self.period,
+            (None, _) => reset.window_at(self.anchor, self.terms.interval, time),
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The signature around a snapshot.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD as BASE64;
+use ed25519_dalek::{Signature, VerifyingKey};
+
+use super::json::Json;
+use super::{ErrorCode, MAX_BYTES, SnapshotError};
+
+/// The header is the only part that is read before the signature is checked.
+const MAX_HEADER_BYTES: usize = 1024;
+
+/// The public keys that snapshots are verified against.
+#[derive(Clone, Debug)]
+pub struct Keys(Vec<(String, [u8; 32])>);
+
+impl Keys {
+    /// Reads a JSON Web Key Set, such as the server's `/.well-known/jwks.json`. Keys of other kinds are skipped.
+    pub fn from_jwks(json: &str) -> Result<Self, SnapshotError> {
+        let key = |key: Json| {
+            let key = key.parts().ok().filter(|key| key.get("crv").word() == Some("Ed25519"))?;
+            Some((key.get("kid").string().ok()?, decode(key.get("x").word()?)?.as_slice().try_into().ok()?))
+        };
+        let listed = Json::new(json, "keys").parts().and_then(|set| set.get("keys").parts());
+        let keys: Vec<_> = listed.iter().flat_map(|listed| listed.iter()).filter_map(key).collect();
+        if keys.is_empty() {
+            let message = "the keys must be a JSON Web Key Set with an Ed25519 key that has a kid";
+            return Err(SnapshotError::new(ErrorCode::InvalidKeys, &[message]));
+        }
+        Ok(Self(keys))
+    }
+}
+
+#[inline(never)]
+fn decode(text: &str) -> Option<Vec<u8>> {
+    BASE64.decode(text).ok()
+}
+
+/// The payload of `jws`, once its signature holds.
+pub(super) fn open(jws: &str, keys: &Keys) -> Result<String, SnapshotError> {
+    let refuse = |code, message: &str| SnapshotError::new(code, &[message]);
+    let malformed = || refuse(ErrorCode::MalformedSnapshot, "the snapshot is not a whole compact JWS");
+    let text = |part: &str| String::from_utf8(decode(part)?).ok();
+    if jws.len() > MAX_BYTES {
+        return Err(refuse(ErrorCode::SnapshotTooLarge, "the snapshot is larger than 16 MiB"));
+    }
+    let (signed, signature) = jws.trim_ascii().rsplit_once('.').ok_or_else(malformed)?;
+    let (header, payload) =
+        signed.rsplit_once('.').filter(|(it, _)| it.len() <= MAX_HEADER_BYTES).ok_or_else(malformed)?;
+    let header = text(header).ok_or_else(malformed)?;
+    let header = Json::new(&header, "header").parts()?;
+    if header.get("alg").word() != Some("EdDSA") || !header.get("crit").is_null() {
+        return Err(refuse(ErrorCode::UnsupportedAlgorithm, "the snapshot must be signed with plain EdDSA"));
+    }
+    let kid = header.get("kid").string()?;
+    let Some((_, key)) = keys.0.iter().find(|(id, _)| *id == kid) else {
+        return Err(SnapshotError::new(ErrorCode::UnknownKey, &["no key has the snapshot's kid \"", &kid, "\""]));
+    };
+    let signature = decode(signature).and_then(|bytes| bytes.as_slice().try_into().ok()).ok_or_else(malformed)?;
+    VerifyingKey::from_bytes(key)
+        .and_then(|key| key.verify_strict(signed.as_bytes(), &Signature::from_bytes(&signature)))
+        .map_err(|_| refuse(ErrorCode::InvalidSignature, "the snapshot's signature is wrong"))?;
+    text(payload).ok_or_else(malformed)
+}
+
+#[cfg(feature = "server")]
+pub struct Signer {
+    key: ed25519_dalek::SigningKey,
+    kid: String,
+    header: String,
+}
+
+#[cfg(feature = "server")]
+impl Signer {
+    pub fn new(seed: &[u8; 32]) -> Self {
+        let key = ed25519_dalek::SigningKey::from_bytes(seed);
+        let kid: String =
+            BASE64.encode(key.verifying_key()).chars().filter(char::is_ascii_alphanumeric).take(12).collect();
+        Self { key, header: BASE64.encode(format!(r#"{{"alg":"EdDSA","kid":"{kid}"}}"#)), kid }
+    }
+
+    pub fn kid(&self) -> &str {
+        &self.kid
+    }
+
+    /// The public key as a JSON Web Key.
+    pub fn jwk(&self) -> serde_json::Value {
+        let x = BASE64.encode(self.key.verifying_key());
+        serde_json::json!({ "kty": "OKP", "crv": "Ed25519", "alg": "EdDSA", "use": "sig", "kid": self.kid, "x": x })
+    }
+
+    pub fn sign(&self, payload: &str) -> String {
+        use ed25519_dalek::Signer as _;
+        let mut jws = String::with_capacity(self.header.len() + payload.len() * 4 / 3 + 96);
+        jws.push_str(&self.header);
+        jws.push('.');
+        BASE64.encode_string(payload, &mut jws);
+        let signature = self.key.sign(jws.as_bytes());
+        jws.push('.');
+        BASE64.encode_string(signature.to_bytes(), &mut jws);
+        jws
+    }
+}

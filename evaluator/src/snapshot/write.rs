@@ -1,0 +1,303 @@
+//! Writes a payload. `read` is its mirror image.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use super::read::{ARCHIVED, SOFT, write_value};
+use super::{FORMAT, Page, Scope};
+use crate::account::Account;
+use crate::calendar::{Interval, Time};
+use crate::catalog::{Addon, Catalog, Currency, Feature, Grant, Grants, Plan, Private, Settings};
+use crate::lifecycle::{Subscription, Terms};
+
+/// A catalog, made ready to be written into many snapshots.
+pub struct Edition {
+    pub catalog: Catalog,
+    positions: HashMap<String, usize>,
+    public: String,
+    whole: String,
+}
+
+/// How much of the catalog is written.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    /// What these terms and the default plan need.
+    Needed,
+    /// That, and what is on offer.
+    Offered,
+    Whole,
+    /// The whole, with what no snapshot may hold.
+    Stored,
+}
+
+/// A JSON object under construction. A field that has its default is left out.
+struct Object(String);
+
+impl Object {
+    fn new() -> Self {
+        Self("{".into())
+    }
+
+    fn always(mut self, name: &str, json: &str) -> Self {
+        let comma = if self.0.len() > 1 { "," } else { "" };
+        self.0.extend([comma, "\"", name, "\":", json]);
+        self
+    }
+
+    fn raw(self, name: &str, json: &str) -> Self {
+        if matches!(json, "null" | "false" | "[]") { self } else { self.always(name, json) }
+    }
+
+    fn field(self, name: &str, value: impl Serialize) -> Self {
+        self.raw(name, &json(value))
+    }
+
+    fn time(self, name: &str, time: Option<Time>) -> Self {
+        self.field(name, millis(time))
+    }
+
+    fn end(self) -> String {
+        self.0 + "}"
+    }
+}
+
+fn json(value: impl Serialize) -> String {
+    serde_json::to_string(&value).unwrap_or_else(|_| "null".into())
+}
+
+fn millis(time: Option<Time>) -> Option<i64> {
+    time.map(|time| time.timestamp_millis())
+}
+
+fn array(items: impl IntoIterator<Item = String>) -> String {
+    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(","))
+}
+
+/// An array without the `null`s at its end, which a reader supplies.
+fn tuple(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.into_iter().collect();
+    while items.pop_if(|item| item == "null").is_some() {}
+    array(items)
+}
+
+impl Edition {
+    pub fn new(catalog: Catalog) -> Self {
+        let positions = catalog.features.iter().enumerate().map(|(index, it)| (it.key.clone(), index)).collect();
+        let public = write_catalog(&catalog, Extent::Offered, &[], false);
+        Self { whole: write_catalog(&catalog, Extent::Whole, &[], true), public, positions, catalog }
+    }
+
+    /// The form that the database keeps.
+    pub fn stored(&self) -> String {
+        write_catalog(&self.catalog, Extent::Stored, &[], true)
+    }
+
+    /// The size of the largest catalog section that a snapshot can have.
+    pub fn largest_section(&self) -> usize {
+        self.whole.len()
+    }
+
+    /// The payload of a snapshot that lives for `ttl` seconds.
+    pub fn payload(&self, scope: Scope, accounts: &[Account], page: Option<&Page>, now: Time, ttl: u32) -> String {
+        let live = accounts.iter().filter_map(|it| it.subscription.as_ref()).filter(|it| !it.canceled());
+        let held: Vec<&Terms> = live.flat_map(|it| [Some(&it.terms), it.scheduled.as_ref()]).flatten().collect();
+        let (iat, at) = (now.timestamp(), now.timestamp_millis());
+        let exp = iat + i64::from(ttl);
+        let mut out = format!(r#"{{"v":{FORMAT},"scope":"{scope}","iat":{iat},"exp":{exp},"at":{at},"catalog":"#);
+        match scope {
+            Scope::Accounts => out.push_str(&self.whole),
+            Scope::Compact => out.push_str(&write_catalog(&self.catalog, Extent::Needed, &held, true)),
+            Scope::Account if !self.is_public(&held) => {
+                out.push_str(&write_catalog(&self.catalog, Extent::Offered, &held, true));
+            }
+            _ => out.push_str(&self.public),
+        }
+        if let Some(Page { after, cursor, more }) = page {
+            let _ = write!(out, r#","after":{},"cursor":{},"more":{more}"#, json(after), json(cursor));
+        }
+        out.extend([",\"accounts\":", &array(accounts.iter().map(|account| self.account(account, now))), "}"]);
+        out
+    }
+
+    /// Whether the public section holds all that these terms need.
+    fn is_public(&self, held: &[&Terms]) -> bool {
+        let catalog = &self.catalog;
+        let is_current =
+            |grants: &Grants, version| grants.sold_at(version).is_some_and(|it| it.version == grants.version());
+        let offered = |code: &str, version| {
+            catalog.plan(code).is_some_and(|it| it.is_offered() && is_current(&it.grants, version))
+        };
+        catalog.settings.default_plan.as_ref().is_none_or(|code| offered(code, u32::MAX))
+            && held.iter().all(|terms| offered(&terms.plan, terms.version))
+            && held.iter().flat_map(|terms| &terms.addons).all(|held| {
+                catalog.offered_addons().any(|it| it.code == held.code && is_current(&it.grants, held.version))
+            })
+    }
+
+    fn account(&self, account: &Account, now: Time) -> String {
+        let entry = |feature: &str, rest: [String; 3]| {
+            Some(tuple([json(self.positions.get(feature)?)].into_iter().chain(rest)))
+        };
+        let usage = account.counters.iter().filter_map(|it| {
+            let credited = Some(it.credited).filter(|credited| credited.millionths() != 0);
+            entry(&it.feature, [json(it.start.timestamp_millis()), it.used.to_string(), json(credited)])
+        });
+        let credits = account.credits.iter().filter(|it| it.is_live(now));
+        let credits = credits
+            .filter_map(|it| entry(&it.feature, [it.balance.to_string(), json(millis(it.expires_at)), json(())]));
+        let overrides = account.overrides.iter().filter(|it| it.expires_at.is_none_or(|expiry| now < expiry));
+        let overrides = overrides
+            .filter_map(|it| entry(&it.feature, [write_value(&it.value), json(millis(it.expires_at)), json(())]));
+        Object::new()
+            .field("id", &account.id)
+            .field("rev", account.revision)
+            .raw("sub", &account.subscription.as_ref().map_or_else(|| json(()), subscription))
+            .raw("usage", &array(usage))
+            .raw("credits", &array(credits))
+            .raw("overrides", &array(overrides))
+            .end()
+    }
+}
+
+/// `personal` sections are for an account, which may fall back on the default plan even if that is private.
+fn write_catalog(catalog: &Catalog, extent: Extent, held: &[&Terms], personal: bool) -> String {
+    let whole = matches!(extent, Extent::Whole | Extent::Stored);
+    let default_plan = catalog.settings.default_plan.as_deref();
+    let is_held = |plan: &Plan| held.iter().any(|terms| terms.plan == plan.code);
+    let is_default = |plan: &Plan| personal && default_plan == Some(&plan.code);
+    let nameable =
+        |code: &str| catalog.plan(code).is_some_and(|it| whole || it.public || is_held(it) || is_default(it));
+    let grants = |grants: &Grants, current: bool, sold: Vec<u32>| {
+        let is = |wanted: Option<&Grant>, grant: &Grant| wanted.is_some_and(|wanted| wanted.version == grant.version);
+        let needed = |it: &&Grant| {
+            whole || current && is(grants.current(), it) || sold.iter().any(|v| is(grants.sold_at(*v), it))
+        };
+        let written = |it: &Grant| {
+            let inherited = it.inherited.iter().filter(|(parent, _)| extent != Extent::Needed && nameable(parent));
+            let values = tuple(it.values.iter().map(write_value));
+            Object::new()
+                .field("version", it.version)
+                .raw("values", &values)
+                .raw("inherited", &array(inherited.map(json)))
+                .end()
+        };
+        Some(array(grants.0.iter().filter(needed).map(written))).filter(|list| list != "[]")
+    };
+
+    let plans = catalog.plans.iter().filter_map(|it| {
+        let current = is_default(it) || extent == Extent::Offered && it.is_offered();
+        let sold = held.iter().filter(|terms| terms.plan == it.code).map(|terms| terms.version).collect();
+        Some(plan(it, extent).raw("grants", &grants(&it.grants, current, sold)?).end())
+    });
+    let addons = catalog.addons.iter().filter_map(|it| {
+        let current = extent == Extent::Offered && catalog.offered_addons().any(|offered| offered.code == it.code);
+        let sold = held.iter().flat_map(|terms| &terms.addons).filter(|held| held.code == it.code);
+        let grants = grants(&it.grants, current, sold.map(|held| held.version).collect())?;
+        let plans = it.plans.as_ref().map(|plans| array(plans.iter().filter(|code| nameable(code)).map(json)));
+        // An empty list means nowhere, and a missing one everywhere.
+        Some(
+            plans
+                .iter()
+                .fold(addon(it, extent), |addon, plans| addon.always("plans", plans))
+                .raw("grants", &grants)
+                .end(),
+        )
+    });
+    Object::new()
+        .field("rev", catalog.revision)
+        .raw("settings", &settings(&catalog.settings, default_plan.filter(|code| nameable(code)), extent))
+        .raw("features", &array(catalog.features.iter().map(|it| feature(it, extent))))
+        .raw("plans", &array(plans))
+        .raw("addons", &array(addons))
+        .end()
+}
+
+fn settings(it: &Settings, default_plan: Option<&str>, extent: Extent) -> String {
+    if extent == Extent::Stored {
+        return json(it);
+    }
+    // Written even at their defaults, so that a snapshot's meaning never rests on its reader's.
+    Object::new()
+        .field("default_plan", default_plan)
+        .field("grace_days", it.grace_days)
+        .field("dunning_ends_in", it.dunning_ends_in)
+        .field("invoice_due_days", it.invoice_due_days)
+        .always("past_due_access", &json(it.past_due_access))
+        .end()
+}
+
+fn feature(it: &Feature, extent: Extent) -> String {
+    let kind = it.kind.map_or(3, |kind| kind as u32);
+    let flags = kind | (it.reset as u32) << 2 | if it.soft { SOFT } else { 0 } | if it.archived { ARCHIVED } else { 0 };
+    tuple([json(&it.key), json(flags), json(it.description.as_ref().filter(|_| extent != Extent::Needed))])
+}
+
+fn billing(currency: Currency, interval: Interval) -> String {
+    json((currency.code(), currency.places, interval.unit, interval.count))
+}
+
+fn plan(it: &Plan, extent: Extent) -> Object {
+    let object = Object::new().field("code", &it.code).raw("billing", &billing(it.currency, it.interval));
+    if extent == Extent::Needed {
+        return object;
+    }
+    let object = object
+        .field("name", &it.name)
+        .field("description", &it.description)
+        .field("price", it.price)
+        .field("trial_days", it.trial_days)
+        .field("sort_order", it.sort_order)
+        .field("active", it.active)
+        .field("public", it.public);
+    private(object, &it.private, extent)
+}
+
+fn addon(it: &Addon, extent: Extent) -> Object {
+    let object = Object::new().field("code", &it.code);
+    if extent == Extent::Needed {
+        return object;
+    }
+    let object = object.field("name", &it.name).field("description", &it.description);
+    private(object.field("price", it.price).field("active", it.active), &it.private, extent)
+}
+
+fn private(object: Object, it: &Private, extent: Extent) -> Object {
+    if extent != Extent::Stored {
+        return object;
+    }
+    let object = object.field("archived", it.archived).field("stripe_prices", &it.stripe_prices);
+    object.raw("metadata", it.metadata.as_deref().unwrap_or("null"))
+}
+
+fn terms(it: &Terms) -> String {
+    let addons = array(it.addons.iter().map(|addon| json((&addon.code, addon.version, addon.quantity))));
+    let addons = if it.addons.is_empty() { json(()) } else { addons };
+    tuple([json(&it.plan), json(it.version), json(it.quantity), billing(it.currency, it.interval), addons])
+}
+
+fn subscription(it: &Subscription) -> String {
+    Object::new()
+        .field("status", it.status)
+        .field("collection", it.collection)
+        .raw("terms", &terms(&it.terms))
+        .raw("scheduled", &it.scheduled.as_ref().map_or_else(|| json(()), terms))
+        .field("period", [it.period.start.timestamp_millis(), it.period.end.timestamp_millis()])
+        .time("started", Some(it.started_at).filter(|time| *time != it.period.start))
+        .time("anchor", Some(it.anchor).filter(|time| *time != it.started_at))
+        .time("trial_end", it.trial_end)
+        .field("converts", it.converts && it.trial_end == Some(it.period.end))
+        .field("canceling", it.cancel_at_period_end)
+        .time("canceled_at", it.canceled_at)
+        .time("ended_at", it.ended_at)
+        .field("end_cause", it.end_cause)
+        .time("paused_at", it.paused_at)
+        .field("pause_collection", it.pause_collection)
+        .time("due_at", it.invoice_due_at)
+        .field("free_renewals", Some(it.free_renewals).filter(|count| *count > 0))
+        .time("past_due_since", it.dunning.past_due_since)
+        .time("grace_end", it.dunning.grace_period_end)
+        .field("collecting", it.dunning.charging || it.dunning.next_attempt_at.is_some())
+        .end()
+}
