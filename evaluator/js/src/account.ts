@@ -1,0 +1,137 @@
+import { PlangateError } from './error.js';
+import type { Evaluator } from './generated/evaluator.js';
+import type { Decision, Entitlements, FeatureKey, Json, Quota, Source, Subscription } from './types.js';
+import type { Core } from './wasm/core.js';
+import { numbers } from './wasm/runtime.js';
+
+/** The position of a key that the catalog does not have. */
+const UNKNOWN = 1 << 29;
+
+function cell(row: Float64Array, at: number): number | null {
+  const value = row[at] as number;
+  return value === value ? value : null;
+}
+
+function named<T>(names: T[], row: Float64Array, at: number): T | null {
+  const position = row[at] as number;
+  return position === position ? (names[position | 0] as T) : null;
+}
+
+function parseValues<T extends { value: Json }>(items: T[]): T[] {
+  for (const item of items) item.value = JSON.parse(item.value as string);
+  return items;
+}
+
+/** What one account may use. Every method is synchronous and sends nothing. */
+export class Account {
+  readonly id: string;
+  /** @internal */
+  core: Core;
+  /** @internal How far the true time is ahead of this device's. */
+  skew: number;
+  /** @internal */
+  readonly fixed: number | undefined;
+
+  /** @internal */
+  constructor(core: Core, id: string, skew: number, fixed?: number) {
+    this.id = id;
+    this.core = core;
+    this.skew = skew;
+    this.fixed = fixed;
+  }
+
+  /** The instant that questions are judged at, in Unix milliseconds. */
+  now(): number {
+    return this.fixed ?? Date.now() + this.skew;
+  }
+
+  /** The same view at a fixed instant. */
+  at(epochMs: number | Date): Account {
+    return new Account(this.core, this.id, 0, +epochMs);
+  }
+
+  /** Whether the account may use the feature. For a limit: whether anything is left. */
+  allowed(feature: FeatureKey): boolean {
+    return this.evaluator().allowed(this.position(feature), this.now());
+  }
+
+  /** The full decision. With an `amount`, a limit must have room for all of it. */
+  check(feature: FeatureKey, amount?: number): Decision {
+    if (amount !== undefined && !(typeof amount === 'number' && amount >= 0)) {
+      throw new PlangateError('invalid_amount', `the amount must be a number, 0 or more, not ${String(amount)}`);
+    }
+    const at = this.evaluator().check(this.position(feature), this.now(), amount ?? NaN) >>> 3;
+    const row = numbers();
+    const { reasons, causes, plans } = this.core.outline;
+    return {
+      allowed: row[at + 10] === 1,
+      reason: named(reasons, row, at),
+      cause: named(causes, row, at + 1),
+      plan: named(plans, row, at + 2),
+      limit: cell(row, at + 3),
+      used: cell(row, at + 4),
+      remaining: cell(row, at + 5),
+      overage: cell(row, at + 6),
+      resetsAt: cell(row, at + 7),
+      validUntil: cell(row, at + 8),
+      upgradeTo: named(plans, row, at + 9),
+    };
+  }
+
+  /** What is left of a limit. `Infinity` is unlimited. */
+  remaining(feature: FeatureKey): Quota {
+    return this.quota(feature, true);
+  }
+
+  /** A limit, before usage. */
+  limit(feature: FeatureKey): Quota {
+    return this.quota(feature, false);
+  }
+
+  /** The feature's value, most usefully a config feature's. `undefined` if the account has none. */
+  value(feature: FeatureKey): Json | undefined {
+    const json = this.evaluator().value(this.position(feature), this.now());
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  /** The plan that applies, and every feature with its value. */
+  entitlements(): Entitlements {
+    const entitlements = this.evaluator().entitlements(this.now()) as Entitlements;
+    parseValues(entitlements.features);
+    return entitlements;
+  }
+
+  /** The subscription that has not ended, or else the last one that did. */
+  subscription(): Subscription | null {
+    return this.evaluator().subscription(this.now());
+  }
+
+  /** Where the feature's value comes from. */
+  explain(feature: FeatureKey): Source[] {
+    return parseValues(this.evaluator().explain(String(feature), this.now()) as Source[]);
+  }
+
+  /** @internal When time next changes an answer. */
+  nextChange(): number {
+    return this.evaluator().next_change(this.now());
+  }
+
+  private evaluator(): Evaluator {
+    return this.core.for(this.id);
+  }
+
+  private position(feature: string): number {
+    return this.core.features.get(feature) ?? UNKNOWN;
+  }
+
+  private quota(feature: string, left: boolean): Quota {
+    const value = this.evaluator().quota(this.position(feature), this.now(), left);
+    return value >= 0 ? { ok: true, value } : ({ ok: false, error: this.core.outline.reasons[-1 - value] } as Quota);
+  }
+}
+
+/** @internal An id that is no string would be read as other bytes by the module. */
+export function checkedId(id: unknown): string {
+  if (typeof id !== 'string') throw new PlangateError('invalid_account', `an account id is a string, not ${typeof id}`);
+  return id;
+}

@@ -1,0 +1,67 @@
+import { PlangateError, hasCode } from '../error.js';
+import { type Fetch, baseUrl, request } from '../http.js';
+import { type Snapshot, keysText, load } from '../snapshot.js';
+import type { Keys } from '../types.js';
+
+/** An account token, or the body that `POST /v1/accounts/{account}/tokens` answers with. */
+export type Token = string | { token: string };
+
+export interface OriginOptions {
+  /** The Plangate server. */
+  url: string | URL;
+  account: string;
+  /** A function is called again whenever the server refuses the last token. */
+  token: Token | (() => Token | Promise<Token>);
+  /** Trust these keys only. Without them, the server's own are fetched, and again when it rotates them. */
+  keys?: Keys | string | undefined;
+  /** Used in place of the global `fetch`. */
+  fetch?: Fetch | undefined;
+}
+
+/** @internal The server, as one account's client sees it. */
+export class Origin {
+  readonly url: string;
+  keys: string | undefined;
+  private token: string | undefined;
+
+  constructor(private readonly options: OriginOptions) {
+    this.url = baseUrl(options.url);
+    this.keys = options.keys && keysText(options.keys);
+  }
+
+  async get(route: 'snapshot' | 'stream', signal: AbortSignal): Promise<Response> {
+    const { account, token, fetch } = this.options;
+    const fresh = this.token === undefined;
+    if (fresh) {
+      const aborted = new Promise<never>((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+      const given = await Promise.race([
+        (async () => (typeof token === 'function' ? token() : token))(),
+        aborted,
+      ]).catch((cause: unknown) => {
+        throw new PlangateError('token_unavailable', `the token function failed (${cause})`, { cause });
+      });
+      this.token = typeof given === 'string' ? given : given?.token;
+    }
+    try {
+      const url = `${this.url}/v1/accounts/${encodeURIComponent(account)}/${route}`;
+      return await request(fetch, url, { headers: { authorization: `Bearer ${this.token}` }, signal });
+    } catch (error) {
+      const { status } = error as PlangateError;
+      if (status === 401 || status === 403) this.token = undefined;
+      if (status === 401 && !fresh) return this.get(route, signal);
+      throw error;
+    }
+  }
+
+  async verify(jws: string, signal: AbortSignal): Promise<Snapshot> {
+    try {
+      if (this.keys) return await load(jws, { keys: this.keys });
+    } catch (error) {
+      if (this.options.keys || !hasCode(error, 'unknown_key')) throw error;
+    }
+    const keys = await (await request(this.options.fetch, `${this.url}/.well-known/jwks.json`, { signal })).text();
+    const snapshot = await load(jws, { keys });
+    this.keys = keys;
+    return snapshot;
+  }
+}

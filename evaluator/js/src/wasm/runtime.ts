@@ -1,0 +1,35 @@
+import { PlangateError } from '../error.js';
+import init from '../generated/evaluator.js';
+import { compile } from './module.js';
+
+let memory: WebAssembly.Memory;
+let doubles: Float64Array = new Float64Array(0);
+let starting: Promise<void> | undefined;
+
+/** Starts the module once. A failure is thrown to every caller: there is no fallback that could answer wrongly. */
+export function ready(): Promise<void> {
+  starting ??= start().catch((cause: unknown) => {
+    starting = undefined;
+    const hint = "A Content-Security-Policy must allow 'wasm-unsafe-eval'.";
+    throw new PlangateError('wasm_load_failed', `Plangate's WebAssembly did not start (${cause}). ${hint}`, { cause });
+  });
+  return starting;
+}
+
+async function start(): Promise<void> {
+  memory = (await init({ module_or_path: await compile() })).memory;
+}
+
+/** The module's memory as numbers. Growing the memory empties the old view. */
+export function numbers(): Float64Array {
+  return doubles.length === 0 ? (doubles = new Float64Array(memory.buffer)) : doubles;
+}
+
+/** Runs a call that the evaluator may refuse with `[code, message]`. */
+export function refusable<T>(call: () => T): T {
+  try {
+    return call();
+  } catch (thrown) {
+    throw Array.isArray(thrown) ? new PlangateError(thrown[0], thrown[1]) : thrown;
+  }
+}

@@ -1,0 +1,32 @@
+#!/bin/sh
+# require.sh TOOL...: installs each tool that the tests or benchmarks need, unless it is there.
+set -eu
+cd "$(dirname "$0")/.."
+. scripts/install.sh
+
+missing() {
+  echo "$1 is missing, and could not be installed. $2" >&2
+  exit 1
+}
+
+# python_tool NAME: a PyPI package, in an environment of its own under target/python.
+python_tool() {
+  [ ! -f "target/python/$1/installed" ] || return 0
+  echo "Installing with pip: $1, into target/python/$1" >&2
+  python3 -m venv "target/python/$1" 2>/dev/null || { apt_install python3-venv && python3 -m venv "target/python/$1"; } ||
+    missing "Python 3 with venv" "Install it, and run this again."
+  "target/python/$1/bin/pip" install --quiet --disable-pip-version-check "$1"
+  touch "target/python/$1/installed"
+}
+
+for tool in "$@"; do
+  case $tool in
+    chromium)
+      [ -n "${PLANGATE_CHROMIUM:-}" ] || command -v chromium >/dev/null ||
+        command -v chromium-browser >/dev/null || command -v google-chrome >/dev/null || apt_install chromium ||
+        missing Chromium "Install it, or set PLANGATE_CHROMIUM to a browser's path."
+      ;;
+    localstripe | schemathesis) python_tool "$tool" ;;
+    *) PATH=$PATH:/usr/sbin command -v "$tool" >/dev/null || apt_install "$tool" || missing "$tool" "Install it, and run this again." ;;
+  esac
+done
