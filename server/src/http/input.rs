@@ -1,0 +1,276 @@
+//! Reads requests. Every refusal is a problem that names the field.
+
+use std::time::Duration;
+
+use axum::body::{Body, Bytes};
+use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
+use axum::http::request::Parts;
+use axum::http::{Method, StatusCode, header};
+use chrono::{DateTime, Datelike, SubsecRound};
+use futures_util::StreamExt;
+use plangate_evaluator::calendar::Time;
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer};
+use uuid::Uuid;
+
+use super::{Problem, Result};
+use crate::secret;
+
+const MAX_BODY_BYTES: usize = 1 << 20;
+const BODY_SILENCE: Duration = Duration::from_secs(30);
+
+/// A JSON body. An empty one is `{}`.
+pub struct Input<T>(pub T, pub Option<IdempotencyKey>);
+
+#[derive(Clone)]
+pub struct IdempotencyKey {
+    pub key: String,
+    /// Of the request, to notice a key that is used for another.
+    pub fingerprint: Vec<u8>,
+}
+
+impl IdempotencyKey {
+    pub fn check(field: &str, key: &str) -> Result<()> {
+        if (1..=255).contains(&key.len()) { Ok(()) } else { Err(Problem::invalid(field, "must be 1 to 255 bytes")) }
+    }
+
+    pub fn of(parts: &Parts, body: &[u8]) -> Result<Option<Self>> {
+        let Some(key) = parts.headers.get("idempotency-key").filter(|_| parts.method == Method::POST) else {
+            return Ok(None);
+        };
+        let key =
+            std::str::from_utf8(key.as_bytes()).map_err(|_| Problem::invalid("Idempotency-Key", "must be UTF-8"))?;
+        Self::check("Idempotency-Key", key)?;
+        let target = parts.uri.path_and_query().map_or("", |it| it.as_str());
+        Ok(Some(Self { key: key.into(), fingerprint: secret::hash(&[target.as_bytes(), b"\n", body]) }))
+    }
+
+    pub fn reused() -> Problem {
+        let detail = "the idempotency key was already used for a different request";
+        Problem::new(StatusCode::UNPROCESSABLE_ENTITY, "idempotency_key_reused", detail)
+    }
+}
+
+impl<S: Send + Sync, T: DeserializeOwned> FromRequest<S> for Input<T> {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, _: &S) -> Result<Self> {
+        let (parts, body) = request.into_parts();
+        let bytes = read_body(&parts, body, MAX_BODY_BYTES).await?;
+        let json = Some(bytes.trim_ascii()).filter(|json| !json.is_empty()).unwrap_or(b"{}");
+        Ok(Self(parse(json)?, IdempotencyKey::of(&parts, json)?))
+    }
+}
+
+pub fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
+    let json = json.strip_prefix(b"\xef\xbb\xbf").unwrap_or(json);
+    if !json.starts_with(b"{") {
+        return Err(Problem::invalid("", "the body must be a JSON object"));
+    }
+    let mut deserializer = serde_json::Deserializer::from_slice(json);
+    let value = serde_path_to_error::deserialize(&mut deserializer).map_err(field_problem)?;
+    deserializer.end().map_err(|error| Problem::invalid("", error))?;
+    if holds_nul(json) {
+        return Err(Problem::invalid("", "the body holds a NUL character, which Postgres cannot store"));
+    }
+    Ok(value)
+}
+
+fn holds_nul(mut json: &[u8]) -> bool {
+    while let Some(at) = json.iter().position(|byte| *byte == b'\\') {
+        if json[at..].starts_with(b"\\u0000") {
+            return true;
+        }
+        json = json.get(at + 2..).unwrap_or_default();
+    }
+    false
+}
+
+fn field_problem<E: std::fmt::Display>(error: serde_path_to_error::Error<E>) -> Problem {
+    let path = error.path().to_string();
+    let path = path.trim_matches(['.', '?']);
+    let message: String = error.inner().to_string().chars().take(500).collect();
+    match message.strip_prefix("missing field `").and_then(|rest| rest.split('`').next()) {
+        Some(name) => Problem::invalid(format!("{path}.{name}").trim_start_matches('.'), "is required"),
+        None => Problem::invalid(&path.chars().take(200).collect::<String>(), message),
+    }
+}
+
+/// Hands each piece of a body to `take`, up to `limit` bytes in all.
+pub async fn stream_body(
+    parts: &Parts,
+    body: Body,
+    limit: usize,
+    mut take: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let too_large = || {
+        Problem::new(
+            StatusCode::PAYLOAD_TOO_LARGE,
+            "body_too_large",
+            format!("the body is larger than {} MiB", limit >> 20),
+        )
+    };
+    let declared = parts.headers.get(header::CONTENT_LENGTH).and_then(|it| it.to_str().ok()?.parse::<usize>().ok());
+    // A body that is a little too large is read, so that the sender sees the refusal and not a broken pipe.
+    if declared.is_some_and(|length| length > limit + (16 << 20)) {
+        return Err(too_large());
+    }
+    let (mut stream, mut length) = (body.into_data_stream(), 0);
+    let silent = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "request_timeout", "the body stopped arriving");
+    while let Some(chunk) = tokio::time::timeout(BODY_SILENCE, stream.next()).await.map_err(silent)? {
+        let chunk = chunk.map_err(|_| Problem::invalid("", "the body was cut short"))?;
+        length += chunk.len();
+        if length <= limit {
+            take(&chunk)?;
+        } else if length > limit + (16 << 20) {
+            break;
+        }
+    }
+    if length > limit { Err(too_large()) } else { Ok(()) }
+}
+
+pub async fn read_body(parts: &Parts, body: Body, limit: usize) -> Result<Bytes> {
+    let mut bytes = Vec::new();
+    stream_body(parts, body, limit, |chunk| {
+        bytes.extend_from_slice(chunk);
+        Ok(())
+    })
+    .await?;
+    Ok(bytes.into())
+}
+
+/// A query string.
+pub struct Query<T>(pub T);
+
+impl<S: Send + Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        parse_form(parts.uri.query().unwrap_or_default().as_bytes()).map(Self)
+    }
+}
+
+pub fn parse_form<T: DeserializeOwned>(form: &[u8]) -> Result<T> {
+    let pairs = form_urlencoded::parse(form);
+    if let Some((name, _)) = pairs.into_iter().find(|(_, value)| value.contains('\0')) {
+        return Err(Problem::invalid(&name, "holds a NUL character"));
+    }
+    serde_path_to_error::deserialize(serde_urlencoded::Deserializer::new(pairs)).map_err(field_problem)
+}
+
+/// A switch in a query string: `?compact`, `?compact=1` and `?compact=true` are all on.
+#[derive(Clone, Copy, Default)]
+pub struct Switch(pub bool);
+
+impl<'de> Deserialize<'de> for Switch {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match String::deserialize(deserializer)?.to_ascii_lowercase().as_str() {
+            "" | "1" | "true" => Ok(Self(true)),
+            "0" | "false" => Ok(Self(false)),
+            _ => Err(D::Error::custom("must be true or false")),
+        }
+    }
+}
+
+/// An RFC 3339 time, to the millisecond.
+#[derive(Clone, Copy, Debug)]
+pub struct Instant(pub Time);
+
+impl<'de> Deserialize<'de> for Instant {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let time = DateTime::parse_from_rfc3339(&String::deserialize(deserializer)?).ok().map(|it| it.to_utc());
+        time.filter(|time| (1970..9000).contains(&time.year()))
+            .map(|time| Self(plangate_evaluator::calendar::from_millis(time.trunc_subsecs(3).timestamp_millis())))
+            .ok_or_else(|| D::Error::custom("must be an RFC 3339 time from 1970 to 8999, such as 2030-01-31T00:00:00Z"))
+    }
+}
+
+/// Tells a field that is `null` from one that is left out. Use it with `#[serde(default)]`.
+pub fn nullable<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(deserializer).map(Some)
+}
+
+/// The body of an action that takes no arguments.
+#[derive(Deserialize, utoipa::ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct EmptyRequest {}
+
+pub fn check_text(field: &str, text: Option<&str>, most: usize) -> Result<()> {
+    match text {
+        Some(text) if text.chars().count() > most => {
+            Err(Problem::invalid(field, format!("is longer than {most} characters")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn check_range(field: &str, value: u32, least: u32, most: u32) -> Result<u32> {
+    if (least..=most).contains(&value) {
+        Ok(value)
+    } else {
+        Err(Problem::invalid(field, format!("must be from {least} to {most}")))
+    }
+}
+
+async fn segment(parts: &mut Parts, wanted: impl Fn(&str) -> bool) -> Result<(String, String)> {
+    let segments = RawPathParams::from_request_parts(parts, &()).await;
+    let segments = segments.map_err(|_| Problem::invalid("path", "is not percent-encoded UTF-8"))?;
+    let (name, value) =
+        segments.iter().find(|(name, _)| wanted(name)).ok_or_else(|| Problem::internal("no path parameter"))?;
+    if value.contains('\0') {
+        Err(Problem::invalid(name, "holds a NUL character"))
+    } else {
+        Ok((name.into(), value.into()))
+    }
+}
+
+/// The host's own id for an account: `{account}` in a path.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AccountId(String);
+
+impl AccountId {
+    pub fn new(id: String) -> Result<Self> {
+        if (1..=128).contains(&id.len()) && !id.contains('\0') {
+            Ok(Self(id))
+        } else {
+            Err(Problem::invalid("account", "must be 1 to 128 bytes, with no NUL"))
+        }
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl std::ops::Deref for AccountId {
+    type Target = str;
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for AccountId {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        Self::new(segment(parts, |name| name == "account").await?.1)
+    }
+}
+
+/// A path's parameter other than `{account}`.
+pub struct Segment(pub String);
+
+impl Segment {
+    /// A text that is no UUID names nothing, and so becomes the id that nothing has.
+    pub fn id(&self) -> Uuid {
+        self.0.parse().unwrap_or_default()
+    }
+}
+
+impl<S: Send + Sync> FromRequestParts<S> for Segment {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        Ok(Self(segment(parts, |name| name != "account").await?.1))
+    }
+}

@@ -1,0 +1,80 @@
+//! Starts a server, accepts its connections, and stops it gracefully.
+
+use std::net::SocketAddr;
+use std::pin::pin;
+use std::time::Duration;
+
+use anyhow::Context;
+use axum::extract::ConnectInfo;
+use hyper::service::{Service, service_fn};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::net::TcpListener;
+
+use crate::app::{App, Config};
+use crate::{http, snapshots, worker};
+
+/// Also how long an idle connection is kept. Longer than the 60 seconds that load balancers commonly keep theirs.
+const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
+const MAX_BUFFER_BYTES: usize = 64 << 10;
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(30);
+
+pub struct Server {
+    pub(crate) app: App,
+    pub address: SocketAddr,
+}
+
+impl Server {
+    pub async fn start(config: Config, listen: &str) -> anyhow::Result<Self> {
+        let listener = TcpListener::bind(listen).await.with_context(|| format!("could not listen on {listen}"))?;
+        let app = App::open(config).await?;
+        let address = listener.local_addr()?;
+        app.tasks.spawn(accept(app.clone(), listener, http::router(&app)?));
+        snapshots::start(&app);
+        worker::start(&app);
+        Ok(Self { app, address })
+    }
+
+    /// Takes no more requests, ends the streams, and lets what is under way finish.
+    pub async fn stop(self) {
+        self.app.stopping.cancel();
+        self.app.tasks.close();
+        let drained = async {
+            self.app.tasks.wait().await;
+            snapshots::announce_last(&self.app).await;
+            self.app.db.close().await;
+        };
+        if tokio::time::timeout(DRAIN_TIMEOUT, drained).await.is_err() {
+            tracing::warn!("stopped with requests still under way");
+        }
+    }
+}
+
+async fn accept(app: App, listener: TcpListener, router: axum::Router) {
+    while let Some(accepted) = app.stopping.run_until_cancelled(listener.accept()).await {
+        let (socket, peer) = match accepted {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                tracing::warn!(%error, "could not accept a connection");
+                app.pause(Duration::from_millis(100)).await;
+                continue;
+            }
+        };
+        let _ = socket.set_nodelay(true);
+        let router = TowerToHyperService::new(router.clone());
+        let service = service_fn(move |mut request: hyper::Request<_>| {
+            request.extensions_mut().insert(ConnectInfo(peer));
+            router.call(request)
+        });
+        let stopping = app.stopping.clone();
+        app.tasks.spawn(async move {
+            let mut builder = hyper::server::conn::http1::Builder::new();
+            builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(MAX_BUFFER_BYTES);
+            let mut connection = pin!(builder.serve_connection(TokioIo::new(socket), service));
+            if stopping.run_until_cancelled(connection.as_mut()).await.is_none() {
+                connection.as_mut().graceful_shutdown();
+                let _ = connection.await;
+            }
+        });
+    }
+}

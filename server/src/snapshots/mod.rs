@@ -1,0 +1,14 @@
+//! Signed snapshots: fetched, streamed, and fed to replicas.
+
+mod feed;
+mod hub;
+mod issue;
+mod signing;
+mod stream;
+
+pub use hub::{Hub, Signal, announce_last, start};
+pub use signing::{Signers, bootstrap};
+
+pub fn routes() -> crate::http::Routes {
+    issue::routes().merge(stream::routes()).merge(feed::routes()).merge(signing::routes())
+}

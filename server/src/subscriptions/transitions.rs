@@ -1,0 +1,143 @@
+//! Stores the evaluator's transitions, with their events and what follows from them.
+
+use plangate_evaluator::calendar::Time;
+use plangate_evaluator::catalog::Collection;
+use plangate_evaluator::lifecycle::{Action, Step, Subscription};
+
+use super::{Record, SubscriptionState};
+use crate::accounts::Ledger;
+use crate::http::{Problem, Result};
+
+pub fn no_subscription() -> Problem {
+    Problem::not_found("no_active_subscription", "the account has no subscription that has not ended")
+}
+
+impl Ledger<'_> {
+    /// The subscription that has not ended.
+    pub fn live(&self) -> Result<&Record> {
+        self.facts.record.as_ref().filter(|record| !record.state.canceled()).ok_or_else(no_subscription)
+    }
+
+    /// Makes `record` the account's subscription.
+    pub fn begin_subscription(&mut self, record: Record) {
+        self.replaced = self.facts.record.replace(record);
+        self.foresee();
+        self.announce("subscription.created", self.now, None);
+    }
+
+    pub async fn take_due_steps(&mut self) -> Result<()> {
+        while let Some(record) = self.facts.record.as_ref().filter(|record| !record.is_mirror())
+            && let Some((at, step)) = record.state.next_step().filter(|(at, _)| *at <= self.now)
+        {
+            let mut next = record.state.clone();
+            next.take_step(at, step, self.settings());
+            let event = match step {
+                Step::Convert => "subscription.activated",
+                Step::Renew => "subscription.renewed",
+                _ => decline_event(&next),
+            };
+            self.transition(event, at, next).await?;
+            if matches!(step, Step::Convert | Step::Renew) {
+                self.bill_period(at).await?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn give_notice(&mut self) {
+        let now = self.now;
+        let Some(record) = self.facts.record.as_mut().filter(|it| it.notice_at().is_some_and(|at| at <= now)) else {
+            return;
+        };
+        record.noticed_for = Some(record.state.period.end);
+        let event =
+            if record.state.trialing(now) { "subscription.trial_will_end" } else { "subscription.renewal_upcoming" };
+        self.announce(event, now, None);
+    }
+
+    /// Any action but a change, which `change` prices first.
+    pub async fn act(&mut self, action: Action) -> Result<()> {
+        // With nothing to cancel the subscription is missing. For the other actions, that it ended is the news.
+        let record = if matches!(action, Action::Cancel { .. }) {
+            self.live()?
+        } else {
+            self.facts.record.as_ref().ok_or_else(no_subscription)?
+        };
+        let next = record.state.after(&action, self.settings(), self.now)?;
+        let converts = record.state.trialing(self.now) && matches!(action, Action::Activate { .. });
+        if converts {
+            self.require_payment_method(&next)?;
+        }
+        let event = match action {
+            Action::Cancel { .. } if next.canceled() => "subscription.canceled",
+            Action::Cancel { .. } => "subscription.cancel_scheduled",
+            Action::Keep => "subscription.kept",
+            Action::Pause => "subscription.paused",
+            Action::Resume => "subscription.resumed",
+            Action::Trial { .. } => "subscription.trial_changed",
+            Action::Activate { .. } => "subscription.activated",
+            Action::PastDue => "subscription.past_due",
+            Action::Change(_) => "subscription.changed",
+            Action::Schedule(_) => "subscription.change_scheduled",
+        };
+        if converts {
+            self.transition(event, self.now, next).await?;
+            return self.bill_period(self.now).await;
+        }
+        self.amend(event, next).await
+    }
+
+    /// Refuses terms that would have to be charged to no payment method.
+    pub fn require_payment_method(&self, next: &Subscription) -> Result<()> {
+        let mut foreseen = next.clone();
+        foreseen.foresee(self.balance(next.terms.currency), false);
+        if next.collection == Collection::Charge && foreseen.free_renewals == 0 && self.facts.payment_method.is_none() {
+            return Err(crate::billing::payment_failed("no_payment_method", None));
+        }
+        Ok(())
+    }
+
+    /// A transition, now, under which the usage of the current windows stays counted even if they move.
+    pub async fn amend(&mut self, event: &'static str, next: Subscription) -> Result<()> {
+        if let Some(before) = self.facts.record.as_ref().map(|it| it.state.clone()).filter(|_| !next.canceled()) {
+            self.carry_usage(&before, &next).await?;
+        }
+        self.transition(event, self.now, next).await
+    }
+
+    pub async fn transition(&mut self, event: &'static str, at: Time, next: Subscription) -> Result<()> {
+        let Some(record) = self.facts.record.as_mut().filter(|record| record.state != next) else { return Ok(()) };
+        let before = record.clone();
+        // A change is priced for one period of a running subscription.
+        let outdates_change = next.canceled() || next.paused() || next.period != before.state.period;
+        let ended = next.canceled() && !before.state.canceled();
+        record.state = next;
+        let dropped = record.pending.take_if(|_| outdates_change);
+        self.review_due = true;
+        self.foresee();
+        self.announce(event, at, Some(&before));
+        if let Some(pending) = dropped {
+            self.withdraw(pending.invoice).await?;
+        }
+        if ended && before.state.is_invoiced() {
+            self.close_books(before.state.incomplete()).await?;
+        }
+        Ok(())
+    }
+
+    /// Writes an event with the subscription as it now is.
+    pub fn announce(&mut self, event: &'static str, at: Time, before: Option<&Record>) {
+        let [before, after] =
+            [before, self.facts.record.as_ref()].map(|it| it.map(|it| SubscriptionState::new(it, self.settings(), at)));
+        self.emit(event, at, before.as_ref(), after.as_ref());
+    }
+}
+
+/// The event for a subscription that a missing payment or its end has brought to this state.
+pub fn decline_event(next: &Subscription) -> &'static str {
+    match next.dunning.sweep_attempted_at {
+        _ if next.canceled() => "subscription.canceled",
+        Some(_) => "subscription.unpaid",
+        None => "subscription.past_due",
+    }
+}

@@ -1,0 +1,284 @@
+//! Counts usage. Any number of records, for any accounts, take one transaction and five statements.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use plangate_evaluator::calendar::{DAY, Time, Window, later};
+use plangate_evaluator::catalog::file::unknown;
+use plangate_evaluator::catalog::{Catalog, Feature};
+use plangate_evaluator::snapshot::Edition;
+use plangate_evaluator::usage::{Mode, THRESHOLDS, Tally};
+use plangate_evaluator::{Amount, FeatureType};
+use serde::Serialize;
+use sqlx::types::Json;
+use uuid::Uuid;
+
+use super::UsageWindow;
+use crate::accounts::{self, Facts};
+use crate::db;
+use crate::entitlements::Decision;
+use crate::events::{NewEvent, insert_events};
+use crate::http::{AccountId, IdempotencyKey, Problem, Reply, Result};
+use crate::snapshots::Signal;
+use crate::work::Work;
+
+/// A sender's clock may be this far ahead.
+const FUTURE_MS: i64 = 5 * 60_000;
+const LATE_DAYS: i64 = 400;
+
+pub struct Entry {
+    pub account: AccountId,
+    pub feature: String,
+    pub mode: Mode,
+    pub amount: Amount,
+    pub timestamp: Option<Time>,
+    pub key: Option<String>,
+    pub actor: String,
+}
+
+impl Entry {
+    /// What tells a repeat from another request under the same key.
+    fn request(&self) -> String {
+        let at = self.timestamp.map(|time| time.timestamp_millis().to_string()).unwrap_or_default();
+        format!("{} {} {} {at}", self.mode, self.amount, self.feature)
+    }
+}
+
+#[derive(Serialize, sqlx::FromRow)]
+struct KeyRow {
+    account_id: String,
+    key: String,
+    request: String,
+    answer: String,
+}
+
+/// What is to be written.
+#[derive(Default)]
+struct Tallies {
+    windows: BTreeMap<(String, String, Time), UsageWindow>,
+    credits: BTreeMap<Uuid, Amount>,
+    events: Vec<NewEvent>,
+    accounts: BTreeSet<String>,
+}
+
+pub fn limit_feature<'a>(catalog: &'a Catalog, key: &str) -> Result<&'a Feature> {
+    match find_feature(catalog, key)? {
+        it if it.kind == Some(FeatureType::Limit) => Ok(it),
+        _ => Err(Problem::invalid("feature", format!("{key:?} is not a limit, so it takes no amount"))),
+    }
+}
+
+pub fn find_feature<'a>(catalog: &'a Catalog, key: &str) -> Result<&'a Feature> {
+    let known = catalog.features.iter().map(|it| it.key.as_str());
+    catalog.feature(key).ok_or_else(|| Problem::invalid("feature", unknown("feature", key, known)))
+}
+
+/// Counts the entries in order. One that is refused counts nothing, and leaves the others as they are.
+pub async fn count(work: &mut Work, entries: &[&Entry]) -> Result<Vec<Result<Reply>>> {
+    let app = work.app.clone();
+    let ids: Vec<&str> = entries.iter().map(|it| it.account.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
+    accounts::lock(&mut work.tx, &ids).await?;
+    let mut facts = app.facts_of_all(&mut work.tx, &ids).await?;
+    let Some(revision) = facts.first().map(|it| it.moment.catalog_revision) else { return Ok(Vec::new()) };
+    let edition = app.edition(&mut work.tx, revision).await?;
+    let mut keys = used_keys(work, entries).await?;
+    let known_keys = keys.len();
+    let mut key_positions: HashMap<_, _> =
+        keys.iter().enumerate().map(|(at, it)| ((it.account_id.clone(), it.key.clone()), at)).collect();
+
+    let (mut tallies, mut answers) = (Tallies::default(), Vec::new());
+    for entry in entries {
+        let key = entry.key.clone().map(|key| (entry.account.to_string(), key));
+        if let Some(earlier) = key.as_ref().and_then(|key| key_positions.get(key)).map(|at| &keys[*at]) {
+            let reply = Reply { status: axum::http::StatusCode::OK, body: earlier.answer.clone(), replayed: true };
+            answers.push(if earlier.request == entry.request() { Ok(reply) } else { Err(IdempotencyKey::reused()) });
+            continue;
+        }
+        let facts = &mut facts[ids.partition_point(|id| *id < entry.account.as_str())];
+        let answer = match tallies.count(work, entry, facts, &edition).await {
+            Err(problem) if problem.status().is_server_error() => return Err(problem),
+            answer => answer.map(|decision| Reply::ok(&decision)),
+        };
+        if let (Some(key), Ok(reply)) = (key, &answer) {
+            key_positions.insert(key.clone(), keys.len());
+            keys.push(KeyRow { account_id: key.0, key: key.1, request: entry.request(), answer: reply.body.clone() });
+        }
+        answers.push(answer);
+    }
+    tallies.write(work, &keys[known_keys..]).await?;
+    Ok(answers)
+}
+
+async fn used_keys(work: &mut Work, entries: &[&Entry]) -> Result<Vec<KeyRow>> {
+    let (accounts, keys): (Vec<&str>, Vec<&str>) =
+        entries.iter().filter_map(|it| Some((it.account.as_str(), it.key.as_deref()?))).unzip();
+    if keys.is_empty() {
+        return Ok(Vec::new());
+    }
+    let used = db::rows(
+        "SELECT used.* FROM unnest((SELECT $1::text[]), (SELECT $2::text[])) asked (account, key),
+         LATERAL (SELECT account_id, key, request, answer FROM usage_keys WHERE account_id = account AND key = asked.key LIMIT 1) used",
+    );
+    Ok(used.bind(accounts).bind(keys).fetch_all(&mut *work.tx).await?)
+}
+
+fn too_large() -> Problem {
+    Problem::invalid("amount", "would take the window's total to 2^53 or more")
+}
+
+impl Tallies {
+    async fn count(
+        &mut self,
+        work: &mut Work,
+        entry: &Entry,
+        facts: &mut Facts,
+        edition: &Edition,
+    ) -> Result<Decision> {
+        let feature = limit_feature(&edition.catalog, &entry.feature)?;
+        let now = facts.now();
+        let at = match entry.timestamp.unwrap_or(now) {
+            at if at > later(now, FUTURE_MS) => return Err(Problem::invalid("timestamp", "is in the future")),
+            at if at < later(now, -LATE_DAYS * DAY) => {
+                return Err(Problem::invalid("timestamp", format!("is more than {LATE_DAYS} days ago")));
+            }
+            at => at.min(now),
+        };
+        let (decision, tally, own_window) = facts.judge(edition, |view| {
+            let decision = Decision::from(view.check(&feature.key, Some(entry.amount)));
+            (
+                decision,
+                view.tally(&feature.key, entry.mode, entry.amount),
+                (!view.window(feature, now).contains(at)).then(|| view.window(feature, at)),
+            )
+        });
+        match own_window {
+            Some(_) if entry.mode == Mode::Consume => {
+                return Err(Problem::invalid(
+                    "timestamp",
+                    "is in a window that has closed; use the mode record for late usage",
+                ));
+            }
+            Some(window) => self.count_late(work, entry, at, window).await?,
+            None if entry.mode == Mode::Consume && !decision.allowed => return Ok(decision),
+            None => self.take(tally.ok_or_else(too_large)?, entry, facts),
+        }
+        self.accounts.insert(facts.id.clone());
+
+        let (after, reached, start) = facts.judge(edition, |view| {
+            (
+                Decision::from(view.check(&feature.key, None)),
+                view.threshold_reached(&feature.key),
+                view.window(feature, now).start,
+            )
+        });
+        let current = facts.windows.iter_mut().find(|it| it.is(&feature.key, start));
+        let used = current.as_ref().map_or(Amount::ZERO, |it| it.used);
+        if let Some(window) = current.filter(|_| own_window.is_none()) {
+            self.announce(window, reached, &after, entry, now);
+            self.windows.insert((window.account_id.clone(), window.feature.clone(), start), window.clone());
+        }
+        // `allowed` says that it was counted. The rest says how things stand now.
+        Ok(Decision { allowed: true, reason: None, cause: None, upgrade_to: None, used: Some(used), ..after })
+    }
+
+    fn take(&mut self, tally: Tally, entry: &Entry, facts: &mut Facts) {
+        let position =
+            facts.windows.iter().position(|it| it.is(&entry.feature, tally.window.start)).unwrap_or_else(|| {
+                facts.windows.push(UsageWindow::empty(&facts.id, &entry.feature, tally.window));
+                facts.windows.len() - 1
+            });
+        let window = &mut facts.windows[position];
+        (window.used, window.window_end) = (tally.used, tally.window.end);
+        for (position, amount) in tally.draws {
+            let credit = &mut facts.credits[position];
+            credit.balance = credit.balance - amount;
+            self.credits.insert(credit.id, credit.balance);
+            match window.draws.last_mut().filter(|(id, _)| *id == credit.id) {
+                Some((_, drawn)) => *drawn = *drawn + amount,
+                None => window.draws.push((credit.id, amount)),
+            }
+        }
+        let mut refund = tally.refund;
+        while refund > Amount::ZERO
+            && let Some((id, drawn)) = window.draws.pop()
+        {
+            let back = refund.min(drawn);
+            refund = refund - back;
+            window.draws.extend((back < drawn).then_some((id, drawn - back)));
+            // One that has expired since is no longer among the facts, and gets nothing back.
+            for credit in facts.credits.iter_mut().filter(|credit| credit.id == id) {
+                credit.balance = credit.balance + back;
+                self.credits.insert(id, credit.balance);
+            }
+        }
+    }
+
+    /// Into the window that was counting at `at`, or else the one that would have been. It spends no credits.
+    async fn count_late(&mut self, work: &mut Work, entry: &Entry, at: Time, otherwise: Window) -> Result<()> {
+        let stored = db::scalar(
+            "SELECT to_json(w) FROM usage_windows w WHERE account_id = $1 AND feature = $2
+                AND (window_start <= $3 AND window_end > $3 OR window_start = $4)
+             ORDER BY window_start DESC LIMIT 1",
+        );
+        let stored = stored.bind(entry.account.as_str()).bind(&entry.feature).bind(at).bind(otherwise.start);
+        let stored: Option<Json<UsageWindow>> = stored.fetch_optional(&mut *work.tx).await?;
+        let stored = stored.map_or_else(|| UsageWindow::empty(&entry.account, &entry.feature, otherwise), |it| it.0);
+        let key = (stored.account_id.clone(), stored.feature.clone(), stored.window_start);
+        let mut window = self.windows.get(&key).cloned().unwrap_or(stored);
+        window.used = entry.mode.total(window.used, entry.amount).ok_or_else(too_large)?;
+        self.windows.insert(key, window);
+        Ok(())
+    }
+
+    fn announce(&mut self, window: &mut UsageWindow, reached: u8, decision: &Decision, entry: &Entry, now: Time) {
+        #[derive(Serialize)]
+        struct Threshold<'a> {
+            feature: &'a str,
+            threshold: u8,
+            #[serde(flatten)]
+            decision: &'a Decision,
+        }
+        for threshold in THRESHOLDS.into_iter().filter(|it| window.announced < *it && *it <= reached) {
+            let after = Threshold { feature: &window.feature, threshold, decision };
+            self.events.push(
+                NewEvent::new("usage.threshold_reached", &entry.actor, now, None, Some(&after)).of(&entry.account),
+            );
+        }
+        window.announced = window.announced.max(reached);
+    }
+
+    async fn write(self, work: &mut Work, keys: &[KeyRow]) -> Result<()> {
+        if self.accounts.is_empty() && keys.is_empty() {
+            return Ok(());
+        }
+        if !self.credits.is_empty() {
+            let spend = db::query(
+                "UPDATE credits SET balance = new.value::numeric FROM jsonb_each_text($1) new WHERE id = new.key::uuid",
+            );
+            spend.bind(Json(&self.credits)).execute(&mut *work.tx).await?;
+        }
+        let write = db::query(concat!(
+            "WITH counted AS (
+                INSERT INTO usage_windows SELECT * FROM jsonb_populate_recordset(NULL::usage_windows, $1)
+                ON CONFLICT (account_id, feature, window_start) DO UPDATE SET
+                    window_end = excluded.window_end, used = excluded.used, draws = excluded.draws, announced = excluded.announced
+             ), keyed AS (
+                INSERT INTO usage_keys (account_id, key, request, answer)
+                SELECT account_id, key, request, answer FROM jsonb_populate_recordset(NULL::usage_keys, $2)
+             ), logged AS (",
+            insert_events!("$3"),
+            ") INSERT INTO accounts (id) SELECT unnest((SELECT $4::text[]))
+             ON CONFLICT (id) DO UPDATE SET revision = accounts.revision + 1, changed_by = excluded.changed_by"
+        ));
+        let (windows, accounts): (Vec<_>, Vec<_>) =
+            (self.windows.values().collect(), self.accounts.into_iter().collect());
+        write
+            .bind(Json(windows))
+            .bind(Json(keys))
+            .bind(Json(self.events))
+            .bind(&accounts)
+            .execute(&mut *work.tx)
+            .await?;
+        accounts.into_iter().for_each(|account| work.signal(Signal::Usage(account)));
+        Ok(())
+    }
+}
