@@ -12,6 +12,7 @@ mod db;
 mod entitlements;
 mod events;
 mod http;
+mod ofrep;
 mod secret;
 mod server;
 mod snapshots;

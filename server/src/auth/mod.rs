@@ -3,7 +3,7 @@
 mod keys;
 mod tokens;
 
-pub use keys::{KeyCache, bootstrap};
+pub use keys::{Key, KeyCache, bootstrap};
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;

@@ -8,8 +8,9 @@ pub mod providers;
 mod routes;
 
 pub use collector::{charge_now, claim, collect};
+pub(crate) use invoice::invoice_columns;
 pub use invoice::{Invoice, InvoiceLine, InvoiceStatus};
-pub use routes::routes;
+pub use routes::{invoices_of, routes};
 
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};

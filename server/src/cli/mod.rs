@@ -15,6 +15,8 @@ mod keys;
 mod postgres;
 mod serve;
 
+pub use check::describe;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 

@@ -28,7 +28,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 use crate::app::App;
-use crate::{accounts, auth, billing, catalog, clock, entitlements, events, snapshots, subscriptions, usage};
+use crate::{accounts, auth, billing, catalog, clock, entitlements, events, ofrep, snapshots, subscriptions, usage};
 
 pub type Routes = utoipa_axum::router::OpenApiRouter<App>;
 
@@ -44,6 +44,7 @@ fn routes(dev: bool) -> Routes {
         entitlements::routes(),
         events::routes(),
         health::routes(),
+        ofrep::routes(),
         snapshots::routes(),
         subscriptions::routes(),
         usage::routes(),

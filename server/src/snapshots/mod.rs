@@ -7,7 +7,7 @@ mod signing;
 mod stream;
 
 pub use hub::{Hub, Signal, announce_last, start};
-pub use signing::{Signers, bootstrap};
+pub use signing::{Signers, SigningKey, bootstrap};
 
 pub fn routes() -> crate::http::Routes {
     issue::routes().merge(stream::routes()).merge(feed::routes()).merge(signing::routes())

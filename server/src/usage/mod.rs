@@ -8,7 +8,7 @@ mod routes;
 mod window;
 
 pub use credits::Credit;
-pub use overrides::Override;
+pub use overrides::{Override, OverrideRequest};
 pub use queue::Queue;
 pub use window::UsageWindow;
 
