@@ -1,9 +1,10 @@
 // Builds the npm package from the output of scripts/build-wasm.sh.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { optimize } from '../wasm/optimize.mjs';
 
 process.chdir(fileURLToPath(new URL('.', import.meta.url)));
 const run = (tool, ...args) => execFileSync(`../../node_modules/.bin/${tool}`, args, { stdio: 'inherit' });
@@ -11,33 +12,7 @@ const bound = '../../target/wasm/bound';
 const wasm = 'src/generated/plangate.wasm';
 
 mkdirSync('src/generated', { recursive: true });
-const features = [
-  'bulk-memory',
-  'multivalue',
-  'mutable-globals',
-  'nontrapping-float-to-int',
-  'reference-types',
-  'sign-ext',
-];
-// The slowest step, so it is skipped while its input is unchanged.
-const input = readFileSync(`${bound}/evaluator_bg.wasm`);
-if (
-  !statSync(wasm, { throwIfNoEntry: false }) ||
-  !statSync(`${wasm}.input`, { throwIfNoEntry: false }) ||
-  !input.equals(readFileSync(`${wasm}.input`))
-) {
-  run(
-    'wasm-opt',
-    '-Oz',
-    '--strip-debug',
-    '--strip-producers',
-    ...features.map((it) => `--enable-${it}`),
-    `${bound}/evaluator_bg.wasm`,
-    '-o',
-    wasm,
-  );
-  writeFileSync(`${wasm}.input`, input);
-}
+optimize(`${bound}/evaluator_bg.wasm`, wasm);
 const packed = gzipSync(readFileSync(wasm), { level: 9 }).toString('base64');
 writeFileSync('src/generated/packed.ts', `export const packed: string = '${packed}';\n`);
 for (const file of ['evaluator.js', 'evaluator.d.ts']) copyFileSync(`${bound}/${file}`, `src/generated/${file}`);
