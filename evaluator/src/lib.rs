@@ -34,4 +34,7 @@ pub use lifecycle::{Cause, Status};
 pub use snapshot::{ErrorCode, Keys, Scope, Snapshot, SnapshotError};
 pub use value::{FeatureType, Quota, Value};
 #[doc(hidden)]
-pub use {decision::Reader, named::Named};
+pub use {
+    decision::{Reader, Row},
+    named::Named,
+};

@@ -8,7 +8,7 @@ mod standing;
 pub use explain::{Source, SourceKind};
 #[cfg(feature = "server")]
 pub(crate) use judge::Holding;
-pub use reader::Reader;
+pub use reader::{Reader, Row};
 use standing::Standing;
 
 use std::borrow::Cow;

@@ -8,6 +8,9 @@ use crate::snapshot::Snapshot;
 
 const UNKNOWN: u8 = 2;
 
+/// A decision as numbers, which is how JavaScript takes it.
+pub type Row = [f64; 11];
+
 /// Asks a snapshot about one account at a time. It remembers the answers for the stretch of time in which none
 /// of them can change, so that asking again is a look-up.
 #[doc(hidden)]
@@ -20,12 +23,15 @@ pub struct Reader {
     until: f64,
     /// For each feature: 0, 1 or `UNKNOWN`.
     allowed: Vec<u8>,
+    /// For each feature. It grows as they are asked for, since a replica's reader often turns to another account.
+    rows: Vec<Option<Box<Row>>>,
 }
 
 #[doc(hidden)]
 impl Reader {
     pub fn new(snapshot: Snapshot) -> Self {
-        Self { snapshot, account: Account::default(), standing: None, from: 0.0, until: 0.0, allowed: Vec::new() }
+        let (account, allowed, rows) = Default::default();
+        Self { snapshot, account, standing: None, from: 0.0, until: f64::NEG_INFINITY, allowed, rows }
     }
 
     pub fn snapshot(&self) -> &Snapshot {
@@ -38,23 +44,43 @@ impl Reader {
 
     /// Select an account again after changing the snapshot.
     pub fn snapshot_mut(&mut self) -> &mut Snapshot {
-        (self.account, self.until) = (Account::default(), 0.0);
+        (self.account, self.until) = (Account::default(), f64::NEG_INFINITY);
         &mut self.snapshot
     }
 
     /// Turns to an account, and gives its revision. `None` if the snapshot does not cover it.
     pub fn select(&mut self, id: &str) -> Option<u64> {
         self.account = self.snapshot.facts(id)?.into_owned();
-        self.until = 0.0;
+        self.until = f64::NEG_INFINITY;
         Some(self.account.revision)
     }
 
     #[inline(always)]
     pub fn allowed(&mut self, feature: usize, now: f64) -> bool {
         match self.allowed.get(feature) {
-            Some(&answer) if answer != UNKNOWN && self.from <= now && now < self.until => answer == 1,
+            Some(&answer) if answer != UNKNOWN && self.covers(now) => answer == 1,
             _ => self.decide(feature, now),
         }
+    }
+
+    /// What `make` gives for a feature of the catalog. It must be the same function each time.
+    pub fn row(&mut self, feature: usize, now: f64, make: impl Fn(&AccountView) -> Row) -> Option<&Row> {
+        if !(self.covers(now) && matches!(self.rows.get(feature), Some(Some(_)))) {
+            self.catalog().features.get(feature)?;
+            // For the stretch of time that the answer holds in.
+            self.decide(feature, now);
+            let row = Box::new(make(&self.view(now)));
+            while self.rows.len() <= feature {
+                self.rows.push(None);
+            }
+            *self.rows.get_mut(feature)? = Some(row);
+        }
+        self.rows.get(feature)?.as_deref()
+    }
+
+    #[inline(always)]
+    fn covers(&self, now: f64) -> bool {
+        self.from <= now && now < self.until
     }
 
     #[inline(never)]
@@ -72,13 +98,14 @@ impl Reader {
         let Snapshot { catalog, expires_at, .. } = &self.snapshot;
         // A clock that gives no number must deny, and only expiry denies everything.
         let instant = if now.is_nan() { *expires_at } else { self.snapshot.instant(from_millis(now as i64)) };
-        if !(self.from <= now && now < self.until) {
+        if !self.covers(now) {
             self.standing = None;
         }
         let standing = self.standing.get_or_insert_with(|| {
             let standing = Standing::of(catalog, &self.account, instant, Some(*expires_at));
             let until = if instant < *expires_at { sooner(standing.until, Some(*expires_at)) } else { None };
             (self.from, self.until) = (now, millis(until));
+            self.rows.clear();
             self.allowed.clear();
             self.allowed.resize(catalog.features.len(), UNKNOWN);
             standing

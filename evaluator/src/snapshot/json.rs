@@ -1,12 +1,7 @@
 //! Walks JSON as raw slices. Derived readers would be the larger part of the WebAssembly module, and numbers
 //! keep every digit this way.
 
-use std::fmt;
-
-use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_json::value::RawValue;
-
-use super::{ErrorCode, SnapshotError};
+use super::{ErrorCode, SnapshotError, scan};
 use crate::calendar::{Time, from_millis};
 use crate::{Amount, Named};
 
@@ -25,38 +20,15 @@ pub struct Parts<'a> {
     name: &'static str,
 }
 
-impl<'de> Deserialize<'de> for Parts<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
-        deserializer.deserialize_struct("", &[], Parts { parts: Vec::new(), name: "" })
-    }
-}
-
-impl<'de> Visitor<'de> for Parts<'de> {
-    type Value = Self;
-
-    fn expecting(&self, _: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Ok(())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<Self, A::Error> {
-        while let Some(item) = items.next_element::<&RawValue>()? {
-            self.parts.push(("", item.get()));
-        }
-        Ok(self)
-    }
-
-    fn visit_map<A: MapAccess<'de>>(mut self, mut fields: A) -> std::result::Result<Self, A::Error> {
-        while let Some((name, value)) = fields.next_entry::<&RawValue, &RawValue>()? {
-            self.parts.push((name.get().get(1..name.get().len().saturating_sub(1)).unwrap_or_default(), value.get()));
-        }
-        Ok(self)
-    }
-}
-
 impl<'a> Parts<'a> {
     #[inline(never)]
     pub fn get(&self, name: &'static str) -> Json<'a> {
-        Json { text: self.parts.iter().find(|(key, _)| *key == name).map_or("null", |(_, text)| text), name }
+        Json { text: self.written(name).unwrap_or("null"), name }
+    }
+
+    /// A field's text, for where `null` and missing differ.
+    pub fn written(&self, name: &str) -> Option<&'a str> {
+        self.parts.iter().find(|(key, _)| *key == name).map(|(_, text)| *text)
     }
 
     #[inline(never)]
@@ -90,8 +62,7 @@ impl<'a> Json<'a> {
     /// `null` has no parts.
     #[inline(never)]
     pub fn parts(self) -> Result<Parts<'a>> {
-        let text = if self.is_null() { "[]" } else { self.text };
-        let Parts { parts, .. } = serde_json::from_str(text).map_err(|_| self.malformed())?;
+        let parts = if self.is_null() { Vec::new() } else { scan::split(self.text).ok_or_else(|| self.malformed())? };
         Ok(Parts { parts, name: self.name })
     }
 
@@ -106,14 +77,14 @@ impl<'a> Json<'a> {
 
     #[inline(never)]
     pub fn string(self) -> Result<String> {
-        serde_json::from_str(self.text).map_err(|_| self.malformed())
+        self.word().and_then(scan::unescape).ok_or_else(|| self.malformed())
     }
 
     pub fn optional_string(self) -> Result<Option<String>> {
         self.present().map(Self::string).transpose()
     }
 
-    /// A string that needs no escapes, such as a name of ours.
+    /// A string as it is written, which will do for a name of ours.
     pub fn word(self) -> Option<&'a str> {
         self.text.strip_prefix('"')?.strip_suffix('"')
     }

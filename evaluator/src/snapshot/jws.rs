@@ -36,6 +36,12 @@ fn decode(text: &str) -> Option<Vec<u8>> {
     BASE64.decode(text).ok()
 }
 
+/// `rsplit_once('.')`, without the searcher that it would add to the WebAssembly module.
+fn last_part(text: &str) -> Option<(&str, &str)> {
+    let dot = text.bytes().rposition(|byte| byte == b'.')?;
+    Some((text.get(..dot)?, text.get(dot + 1..)?))
+}
+
 /// The payload of `jws`, once its signature holds.
 pub(super) fn open(jws: &str, keys: &Keys) -> Result<String, SnapshotError> {
     let refuse = |code, message: &str| SnapshotError::new(code, &[message]);
@@ -44,9 +50,8 @@ pub(super) fn open(jws: &str, keys: &Keys) -> Result<String, SnapshotError> {
     if jws.len() > MAX_BYTES {
         return Err(refuse(ErrorCode::SnapshotTooLarge, "the snapshot is larger than 16 MiB"));
     }
-    let (signed, signature) = jws.trim_ascii().rsplit_once('.').ok_or_else(malformed)?;
-    let (header, payload) =
-        signed.rsplit_once('.').filter(|(it, _)| it.len() <= MAX_HEADER_BYTES).ok_or_else(malformed)?;
+    let (signed, signature) = last_part(jws.trim_ascii()).ok_or_else(malformed)?;
+    let (header, payload) = last_part(signed).filter(|(it, _)| it.len() <= MAX_HEADER_BYTES).ok_or_else(malformed)?;
     let header = text(header).ok_or_else(malformed)?;
     let header = Json::new(&header, "header").parts()?;
     if header.get("alg").word() != Some("EdDSA") || !header.get("crit").is_null() {

@@ -4,6 +4,7 @@ mod json;
 mod jws;
 mod read;
 mod replica;
+mod scan;
 #[cfg(feature = "server")]
 mod write;
 

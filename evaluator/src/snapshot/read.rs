@@ -98,8 +98,8 @@ fn value(json: Json) -> Value {
         ("null", _) => Value::Absent,
         ("true" | "false", _) => Value::Boolean(json.flag()),
         ("\"unlimited\"", _) => Value::Unlimited,
-        (_, Some(b'[' | b'{')) => json.parts().map_or(Value::Unreadable, |it| match it.get("config").present() {
-            Some(config) => Value::Config(config.text.into()),
+        (_, Some(b'[' | b'{')) => json.parts().map_or(Value::Unreadable, |it| match it.written("config") {
+            Some(config) => Value::Config(config.into()),
             None => amount(it.get("per_unit"), Value::PerUnit),
         }),
         _ => amount(json, Value::Limit),

@@ -5,7 +5,7 @@
 
 mod views;
 
-use plangate_evaluator::{Amount, Keys, Quota, Reader, Snapshot, SnapshotError};
+use plangate_evaluator::{AccountView, Amount, Keys, Quota, Reader, Row, Snapshot, SnapshotError};
 use wasm_bindgen::prelude::*;
 
 use views::{millis, to_js};
@@ -13,7 +13,7 @@ use views::{millis, to_js};
 #[wasm_bindgen]
 pub struct Evaluator {
     reader: Reader,
-    row: [f64; 11],
+    row: Row,
 }
 
 fn refusal(error: SnapshotError) -> JsValue {
@@ -29,6 +29,24 @@ fn quota(quota: Quota) -> f64 {
         Quota::Limited(amount) => amount.to_f64(),
         Quota::Unlimited => f64::INFINITY,
     }
+}
+
+fn row(view: &AccountView, feature: usize, amount: f64) -> Row {
+    let it = view.check_at(Some(feature), (!amount.is_nan()).then(|| Amount::covering(amount)));
+    let plan = |code: Option<&str>| code.and_then(|code| view.plan_position(code)).map_or(f64::NAN, |at| at as f64);
+    [
+        it.reason.map_or(f64::NAN, |reason| f64::from(reason as u8)),
+        it.cause.map_or(f64::NAN, |cause| f64::from(cause as u8)),
+        plan(it.plan),
+        it.limit.map_or(f64::NAN, quota),
+        it.used.map_or(f64::NAN, Amount::to_f64),
+        it.remaining.map_or(f64::NAN, quota),
+        it.overage.map_or(f64::NAN, Amount::to_f64),
+        it.resets_at.map_or(f64::NAN, millis),
+        it.valid_until.map_or(f64::NAN, millis),
+        plan(it.upgrade_to),
+        f64::from(u8::from(it.allowed)),
+    ]
 }
 
 #[wasm_bindgen]
@@ -62,23 +80,12 @@ impl Evaluator {
 
     /// The address of the row. `NaN` stands for nothing, in the row and as `amount`.
     pub fn check(&mut self, feature: usize, now: f64, amount: f64) -> *const f64 {
-        let view = self.reader.view(now);
-        let it = view.check_at(Some(feature), (!amount.is_nan()).then(|| Amount::covering(amount)));
-        let plan = |code: Option<&str>| view.plan_position(code?).map(|position| position as f64);
-        let row = [
-            it.reason.map(|reason| f64::from(reason as u8)),
-            it.cause.map(|cause| f64::from(cause as u8)),
-            plan(it.plan),
-            it.limit.map(quota),
-            it.used.map(Amount::to_f64),
-            it.remaining.map(quota),
-            it.overage.map(Amount::to_f64),
-            it.resets_at.map(millis),
-            it.valid_until.map(millis),
-            plan(it.upgrade_to),
-            Some(f64::from(u8::from(it.allowed))),
-        ];
-        self.row = row.map(|cell| cell.unwrap_or(f64::NAN));
+        if amount.is_nan()
+            && let Some(remembered) = self.reader.row(feature, now, |view| row(view, feature, amount))
+        {
+            return remembered.as_ptr();
+        }
+        self.row = row(&self.reader.view(now), feature, amount);
         self.row.as_ptr()
     }
 
