@@ -14,7 +14,11 @@ pub(super) const ARCHIVED: u32 = 1 << 6;
 
 pub(super) fn snapshot(payload: &str) -> Result<Snapshot> {
     let it = Json::new(payload, "payload").parts()?;
-    if it.get("v").integer()? > FORMAT.into() {
+    let format = it.get("v").integer()?;
+    if format < 1 {
+        return Err(it.get("v").malformed());
+    }
+    if format > FORMAT.into() {
         let message =
             ["the snapshot has format ", it.get("v").text, ", and this reader knows format 1: update plangate"];
         return Err(SnapshotError::new(ErrorCode::UnsupportedFormat, &message));
