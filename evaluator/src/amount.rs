@@ -82,7 +82,15 @@ impl Amount {
     #[doc(hidden)]
     pub fn covering(number: f64) -> Self {
         let whole = number as i64;
-        let nearest = Self(i128::from(whole) * ONE + i128::from(((number - whole as f64) * 1e6 + 0.5) as i64));
+        let millionths = i64::from(((number - whole as f64) * 1e6 + 0.5) as i32);
+        let mut nearest = Self::ZERO;
+        // The fewest places that give the same number: in the billions, its last places are noise too.
+        for step in [1_000_000, 100_000, 10_000, 1000, 100, 10, 1] {
+            nearest = Self(i128::from(whole) * ONE + i128::from((millionths + step / 2) / step * step));
+            if nearest.to_f64() == number {
+                break;
+            }
+        }
         if nearest.to_f64() < number * (1.0 - 1e-14) { Self(nearest.0 + 1) } else { nearest }
     }
 

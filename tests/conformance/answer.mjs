@@ -8,7 +8,10 @@ const quota = (it) => (it.ok ? amount(it.value) : { error: it.error });
 
 /** An answer's fields as the HTTP API spells them. */
 function spelt(object) {
-  const field = ([name, it]) => [snake(name), /(At|Until|End)$/.test(name) && typeof it === 'number' ? iso(it) : amount(it)];
+  const field = ([name, it]) => [
+    snake(name),
+    /(At|Until|End)$/.test(name) && typeof it === 'number' ? iso(it) : amount(it),
+  ];
   return Object.fromEntries(Object.entries(object).map(field));
 }
 

@@ -42,7 +42,8 @@ export const addon = (code, price, gives, { versions = [{ version: 1, gives }], 
   versions,
   ...rest,
 });
-export const plan = (code, price, gives, rest) => addon(code, price, gives, { billing: billing(), public: true, ...rest });
+export const plan = (code, price, gives, rest) =>
+  addon(code, price, gives, { billing: billing(), public: true, ...rest });
 
 export const FEATURES = [
   feature('export_csv', 'boolean', { description: 'Export as CSV' }),

@@ -46,7 +46,13 @@ export default [
   ]),
   given(
     'limits with no room',
-    { sub: sub('pro'), usage: [['seats', n.EVER, 5], ['api_calls', '2026-03-05', 1200]] },
+    {
+      sub: sub('pro'),
+      usage: [
+        ['seats', n.EVER, 5],
+        ['api_calls', '2026-03-05', 1200],
+      ],
+    },
     [
       check('seats', n.limitReached('pro', meter(5, 5, 0, { upgrade_to: 'business' }))),
       check(['seats', 46], n.limitReached('pro', meter(5, 5, 0))),
@@ -71,10 +77,11 @@ export default [
     ask('value', 'api_calls', 'unlimited'),
   ]),
   ...[false, 0, '', null, [1, 'two'], { region: 'eu', 'a"\n😀': { deep: [] } }].map((config) =>
-    given(`the config value ${JSON.stringify(config)}`, { sub: sub('one'), plans: [n.plan('one', 1, { support: { config } })] }, [
-      check('support', yes('one')),
-      ask('value', 'support', config),
-    ]),
+    given(
+      `the config value ${JSON.stringify(config)}`,
+      { sub: sub('one'), plans: [n.plan('one', 1, { support: { config } })] },
+      [check('support', yes('one')), ask('value', 'support', config)],
+    ),
   ),
   given('expiry is judged when asked', { sub: sub('pro'), expires: '2026-03-11' }, [
     at(before('2026-03-11'), check('export_csv', yes('pro', { until: '2026-03-11' }))),
@@ -91,8 +98,12 @@ export default [
     ),
     at('2026-03-10T12:00Z', check('export_csv', yes('pro', { until: '2026-03-11' }))),
   ]),
-  given('an override expires with its snapshot', { overrides: [['sso', true]] }, [at(n.EXPIRES, check('sso', n.expired()))]),
-  given('a slow clock does not bring back a closed window', { sub: sub('free'), usage: [['api_calls', '2026-03-05', 100]] }, [
-    at('2026-02-20', ask('remaining', 'api_calls', 0)),
+  given('an override expires with its snapshot', { overrides: [['sso', true]] }, [
+    at(n.EXPIRES, check('sso', n.expired())),
   ]),
+  given(
+    'a slow clock does not bring back a closed window',
+    { sub: sub('free'), usage: [['api_calls', '2026-03-05', 100]] },
+    [at('2026-02-20', ask('remaining', 'api_calls', 0))],
+  ),
 ];

@@ -1,13 +1,22 @@
 import * as n from '../notation.mjs';
 
 const { ask, at, before, check, feature, given, meter, plan, sub, yes } = n;
-const catalog = (options) => ({ features: [feature('jobs', 'limit', options)], plans: [plan('pro', 10, { jobs: 10 })] });
+const catalog = (options) => ({
+  features: [feature('jobs', 'limit', options)],
+  plans: [plan('pro', 10, { jobs: 10 })],
+});
 
 /** The limit is used up in the window from `start` to `end`, and whole in the next, which lasts until `next`. */
 const rollsOver = (name, reset, facts, [start, end, next], untilEnd = end) =>
   given(`${reset}: ${name}`, { ...catalog({ reset }), usage: [['jobs', start, 10]], ...facts }, [
     at(before(end), check('jobs', n.limitReached('pro', meter(10, 10, 0, { resets: end, until: untilEnd })))),
-    at(end, check('jobs', yes('pro', meter(10, 0, 10, { resets: next, until: n.ms(next) < n.ms(n.EXPIRES) ? next : n.EXPIRES })))),
+    at(
+      end,
+      check(
+        'jobs',
+        yes('pro', meter(10, 0, 10, { resets: next, until: n.ms(next) < n.ms(n.EXPIRES) ? next : n.EXPIRES })),
+      ),
+    ),
   ]);
 
 // Billed each quarter since Thursday 15 January, 09:30.
@@ -38,22 +47,34 @@ export default [
   ...['month', 'period'].map((reset) =>
     rollsOver('a trial converts', reset, { sub: sub('pro', trial) }, ['2026-03-01', '2026-03-15', '2026-04-15']),
   ),
-  given('never: through conversion and renewals', { ...catalog(), sub: sub('pro', trial), usage: [['jobs', n.EVER, 4]] }, [
-    at('2027-01-01', check('jobs', yes('pro', meter(10, 4, 6)))),
-  ]),
-  given('usage that is recorded for the next window', {
-    sub: sub('pro'),
-    usage: [['api_calls', '2026-03-05', 1], ['api_calls', '2026-04-05', 20]],
-  }, [ask('remaining', 'api_calls', 999), at('2026-04-05', ask('remaining', 'api_calls', 980))]),
+  given(
+    'never: through conversion and renewals',
+    { ...catalog(), sub: sub('pro', trial), usage: [['jobs', n.EVER, 4]] },
+    [at('2027-01-01', check('jobs', yes('pro', meter(10, 4, 6))))],
+  ),
+  given(
+    'usage that is recorded for the next window',
+    {
+      sub: sub('pro'),
+      usage: [
+        ['api_calls', '2026-03-05', 1],
+        ['api_calls', '2026-04-05', 20],
+      ],
+    },
+    [ask('remaining', 'api_calls', 999), at('2026-04-05', ask('remaining', 'api_calls', 980))],
+  ),
   given('a soft limit with room', { ...catalog({ soft: true }), sub: sub('pro'), usage: [['jobs', n.EVER, 4]] }, [
     check('jobs', yes('pro', meter(10, 4, 6, { overage: 0 }))),
     check(['jobs', 100], yes('pro', meter(10, 4, 6, { overage: 0 }))),
   ]),
-  given('a soft limit that is passed', { ...catalog({ soft: true }), sub: sub('pro'), usage: [['jobs', n.EVER, 12.5]] }, [
-    check('jobs', yes('pro', meter(10, 12.5, 0, { overage: 2.5 }))),
-    ask('remaining', 'jobs', 0),
-  ]),
-  given('a soft limit of 0 is not included', { ...catalog({ soft: true }), sub: sub('pro'), overrides: [['jobs', 0]] }, [
-    check('jobs', n.notIncluded('pro', meter(0, 0, 0, { overage: 0 }))),
-  ]),
+  given(
+    'a soft limit that is passed',
+    { ...catalog({ soft: true }), sub: sub('pro'), usage: [['jobs', n.EVER, 12.5]] },
+    [check('jobs', yes('pro', meter(10, 12.5, 0, { overage: 2.5 }))), ask('remaining', 'jobs', 0)],
+  ),
+  given(
+    'a soft limit of 0 is not included',
+    { ...catalog({ soft: true }), sub: sub('pro'), overrides: [['jobs', 0]] },
+    [check('jobs', n.notIncluded('pro', meter(0, 0, 0, { overage: 0 })))],
+  ),
 ];

@@ -21,17 +21,29 @@ const malformed = (name, snapshot) => refused(name, snapshot, 'malformed_snapsho
 const withAccount = (fields) => sign({ ...good, accounts: [{ ...good.accounts[0], ...fields }] });
 
 export default [
-  refused('an altered payload', `${header}.${base64(n.payload({ ...facts, sub: n.sub('pro') }))}.${signature}`, 'invalid_signature'),
+  refused(
+    'an altered payload',
+    `${header}.${base64(n.payload({ ...facts, sub: n.sub('pro') }))}.${signature}`,
+    'invalid_signature',
+  ),
   refused('an altered header', `${base64({ kid: 'test', alg: 'EdDSA' })}.${body}.${signature}`, 'invalid_signature'),
   refused('another key under the same kid', sign(good, { key: n.OTHER_KEY }), 'invalid_signature'),
-  refused('the signature is checked before the payload is read', `${header}.${base64('not JSON')}.${signature}`, 'invalid_signature'),
+  refused(
+    'the signature is checked before the payload is read',
+    `${header}.${base64('not JSON')}.${signature}`,
+    'invalid_signature',
+  ),
   refused('a signature that is not reduced', `${header}.${body}.${unreduced}`, 'invalid_signature'),
   refused('a key of small order', `${header}.${body}.${bytes(identity, Buffer.alloc(32))}`, 'invalid_signature', {
     keys: { keys: [{ ...n.JWKS.keys[0], x: bytes(identity) }] },
   }),
   refused('an unknown kid', headed({ kid: 'retired' }), 'unknown_key'),
   refused('alg none', `${base64({ alg: 'none', kid: 'test' })}.${body}.`, 'unsupported_algorithm'),
-  refused('HS256 under the public key', `${hs256}.${createHmac('sha256', n.JWKS.keys[0].x).update(hs256).digest('base64url')}`, 'unsupported_algorithm'),
+  refused(
+    'HS256 under the public key',
+    `${hs256}.${createHmac('sha256', n.JWKS.keys[0].x).update(hs256).digest('base64url')}`,
+    'unsupported_algorithm',
+  ),
   refused('no alg', headed({ alg: undefined }), 'unsupported_algorithm'),
   refused('a critical extension', headed({ crit: ['b64'], b64: false }), 'unsupported_algorithm'),
   refused('a newer format', sign({ ...good, v: 2 }), 'unsupported_format'),
