@@ -1,9 +1,10 @@
 // Builds the npm package from the output of scripts/build-wasm.sh.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { build } from 'esbuild';
+import { transform } from 'esbuild';
 import { optimize } from '../wasm/optimize.mjs';
 
 process.chdir(fileURLToPath(new URL('.', import.meta.url)));
@@ -24,24 +25,21 @@ cpSync('dist/esm', 'dist/workerd', { recursive: true });
 
 // File by file and not bundled, so that every entry point shares one module instance and one error class.
 const sources = readdirSync('src', { recursive: true }).filter((it) => /(?<!\.d|\.workerd)\.(tsx?|js)$/.test(it));
-const common = {
-  absWorkingDir: process.cwd(),
-  entryPoints: sources.map((it) => `src/${it}`),
-  target: 'es2022',
-  outbase: 'src',
-  logLevel: 'warning',
-};
-await build({ ...common, format: 'esm', outdir: 'dist/esm' });
-await build({ ...common, format: 'cjs', platform: 'node', outdir: 'dist/cjs' });
+const tsconfigRaw = readFileSync('tsconfig.json', 'utf8');
+// `transform` and not `build`, which sees "type": "module" and then miscompiles a default import to CommonJS.
+async function emit(source, target, options) {
+  const loader = extname(source).slice(1);
+  const settings = { loader, sourcefile: source, target: 'es2022', tsconfigRaw, logLevel: 'warning', ...options };
+  const { code } = await transform(readFileSync(`src/${source}`), settings);
+  mkdirSync(dirname(target), { recursive: true });
+  writeFileSync(target, code);
+}
+const formats = { esm: { format: 'esm' }, cjs: { format: 'cjs', platform: 'node' }, workerd: { format: 'esm' } };
+for (const [folder, options] of Object.entries(formats)) {
+  await Promise.all(sources.map((it) => emit(it, `dist/${folder}/${it.replace(/\.tsx?$/, '.js')}`, options)));
+}
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
-await build({ ...common, format: 'esm', outdir: 'dist/workerd' });
-await build({
-  ...common,
-  entryPoints: ['src/wasm/module.workerd.ts'],
-  format: 'esm',
-  outfile: 'dist/workerd/wasm/module.js',
-});
-rmSync('dist/workerd/generated', { recursive: true });
-mkdirSync('dist/workerd/generated');
-copyFileSync('dist/esm/generated/evaluator.js', 'dist/workerd/generated/evaluator.js');
+
+await emit('wasm/module.workerd.ts', 'dist/workerd/wasm/module.js', formats.workerd);
 copyFileSync(wasm, 'dist/workerd/wasm/plangate.wasm');
+for (const file of ['packed.js', 'packed.d.ts']) rmSync(`dist/workerd/generated/${file}`);
