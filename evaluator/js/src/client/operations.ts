@@ -1,0 +1,288 @@
+// Written by `npm run generate-client` from the OpenAPI document. Do not edit.
+import type { Keys } from '../types.js';
+import type { CallOptions } from './call.js';
+import type { Operation } from './request.js';
+import type * as Api from './schemas.js';
+
+export interface Client {
+  /** The public keys that snapshots are verified against. `GET /.well-known/jwks.json` */
+  getJwks(options?: CallOptions): Promise<Keys>;
+  /** Whether the process is running. `GET /healthz` */
+  health(options?: CallOptions): Promise<{ [key: string]: unknown }>;
+  /** Counts and timings, for Prometheus. `GET /metrics` */
+  metrics(options?: CallOptions): Promise<string>;
+  /** Whether the server can reach Postgres. `GET /readyz` */
+  readiness(options?: CallOptions): Promise<{ [key: string]: unknown }>;
+  /** An account. `GET /v1/accounts/{account}` */
+  getAccount(account: string, options?: CallOptions): Promise<Api.Account>;
+  /** Sets an account's name or payment method. If it is past due, the payment method is tried at once. `PUT /v1/accounts/{account}` */
+  updateAccount(account: string, body?: Api.AccountRequest, options?: CallOptions): Promise<Api.Account>;
+  /** An account's credits, newest first. `GET /v1/accounts/{account}/credits` */
+  listCredits(
+    account: string,
+    options?: CallOptions & {
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.CreditPage>;
+  /** Grants a one-off amount of a limit. It is spent after the plan's allowance, soonest expiry first. `POST /v1/accounts/{account}/credits` */
+  grantCredit(account: string, body: Api.CreditRequest, options?: CallOptions): Promise<Api.Credit>;
+  /** Takes back what is left of a credit. `DELETE /v1/accounts/{account}/credits/{id}` */
+  revokeCredit(account: string, id: string, options?: CallOptions): Promise<Api.Credit>;
+  /** The plan that applies, and every feature with the account's value. `GET /v1/accounts/{account}/entitlements` */
+  listEntitlements(account: string, options?: CallOptions): Promise<Api.Entitlements>;
+  /** Whether the account may use a feature. A denial is a 200 too. Nothing is counted. `GET /v1/accounts/{account}/entitlements/{feature}` */
+  check(
+    account: string,
+    feature: string,
+    options?: CallOptions & { /** A limit must have room for all of it. */ amount?: number | undefined },
+  ): Promise<Api.Decision>;
+  /** The decision, and where the value comes from. `GET /v1/accounts/{account}/entitlements/{feature}/explain` */
+  explain(
+    account: string,
+    feature: string,
+    options?: CallOptions & { /** A limit must have room for all of it. */ amount?: number | undefined },
+  ): Promise<Api.Explanation>;
+  /** An account's invoices, newest first. `GET /v1/accounts/{account}/invoices` */
+  listInvoices(
+    account: string,
+    options?: CallOptions & {
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.InvoicePage>;
+  /** An account's overrides. `GET /v1/accounts/{account}/overrides` */
+  listOverrides(account: string, options?: CallOptions): Promise<Api.OverrideList>;
+  /** Removes an override, and gives it. `DELETE /v1/accounts/{account}/overrides/{feature}` */
+  removeOverride(account: string, feature: string, options?: CallOptions): Promise<Api.Override>;
+  /** Gives the account a value of its own, in place of the plan's and add-ons'. It holds even with no subscription. `PUT /v1/accounts/{account}/overrides/{feature}` */
+  setOverride(
+    account: string,
+    feature: string,
+    body: Api.OverrideRequest,
+    options?: CallOptions,
+  ): Promise<Api.Override>;
+  /** The plan that applies: the subscription's, or else the default plan. `GET /v1/accounts/{account}/plan` */
+  getCurrentPlan(account: string, options?: CallOptions): Promise<Api.Plan>;
+  /** Starts saving a payment method with Stripe. Confirm it in the browser, then `PUT` the method on the account. `POST /v1/accounts/{account}/setup-intent` */
+  createSetupIntent(account: string, body?: Api.SetupIntentRequest, options?: CallOptions): Promise<Api.SetupIntent>;
+  /** An account's signed snapshot. It takes the account's token too. `GET /v1/accounts/{account}/snapshot` */
+  getSnapshot(
+    account: string,
+    options?: CallOptions & {
+      /** Only what this account needs, for a cookie or a header. */
+      compact?: boolean | undefined;
+      /** A shorter life, in seconds. */
+      ttl?: number | undefined;
+    },
+  ): Promise<string>;
+  /** The subscription that has not ended. `GET /v1/accounts/{account}/subscription` */
+  getSubscription(account: string, options?: CallOptions): Promise<Api.Subscription>;
+  /** Subscribes an account. Under `charge` with no trial, the first payment is taken before access is given. `POST /v1/accounts/{account}/subscription` */
+  subscribe(account: string, body: Api.SubscribeRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Converts a trial now or, under `external` collection, says that the host was paid. `POST /v1/accounts/{account}/subscription/activate` */
+  activateSubscription(account: string, body?: Api.ActivateRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Ends the subscription now, or when the time that is paid for is over. `POST /v1/accounts/{account}/subscription/cancel` */
+  cancelSubscription(account: string, body?: Api.CancelRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Changes a subscription in place. If the change costs money, the old terms stay until it is paid. `POST /v1/accounts/{account}/subscription/change` */
+  changeSubscription(account: string, body?: Api.ChangeRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Takes back a cancellation at period end or, with none, a scheduled change. `POST /v1/accounts/{account}/subscription/keep` */
+  keepSubscription(account: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Under `external` collection: says that a payment failed, which starts the grace period. `POST /v1/accounts/{account}/subscription/past-due` */
+  markPastDue(account: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Stops access and billing. `POST /v1/accounts/{account}/subscription/pause` */
+  pauseSubscription(account: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** What a change would cost and which limits it would exceed. Nothing is changed. `POST /v1/accounts/{account}/subscription/preview` */
+  previewChange(account: string, body?: Api.ChangeRequest, options?: CallOptions): Promise<Api.Preview>;
+  /** Ends a pause, and gives back the paid time that was left. `POST /v1/accounts/{account}/subscription/resume` */
+  resumeSubscription(account: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Moves the trial's end, and the billing anchor with it. `POST /v1/accounts/{account}/subscription/trial` */
+  setTrialEnd(account: string, body: Api.TrialRequest, options?: CallOptions): Promise<Api.Subscription>;
+  /** Makes a token that lets a browser read this account's snapshot and stream, and nothing else. `POST /v1/accounts/{account}/tokens` */
+  createToken(account: string, body?: Api.TokenRequest, options?: CallOptions): Promise<Api.AccountToken>;
+  /** An account's usage by window, newest first. `GET /v1/accounts/{account}/usage` */
+  listUsage(
+    account: string,
+    options?: CallOptions & {
+      feature?: string | undefined;
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.UsagePage>;
+  /** Counts usage. `allowed` says whether it was counted. An idempotency key here belongs to the account. `POST /v1/accounts/{account}/usage` */
+  countUsage(account: string, body: Api.UsageRequest, options?: CallOptions): Promise<Api.Decision>;
+  /** The catalog, in the shape of its file: JSON, or TOML if `Accept` asks for it. `GET /v1/catalog` */
+  getCatalog(options?: CallOptions): Promise<{ [key: string]: unknown }>;
+  /** Replaces the catalog with a TOML or JSON file. A plan that it leaves out is archived. `PUT /v1/catalog` */
+  applyCatalog(
+    body: { [key: string]: unknown } | string | Uint8Array | Blob,
+    options?: CallOptions & {
+      /** Report the difference, and apply nothing. */
+      dry_run?: boolean | undefined;
+      existing?: ('keep' | 'move') | undefined;
+    },
+  ): Promise<Api.Difference>;
+  /** Moves the subscribers who were kept on old versions to the current one. They keep their price. `POST /v1/catalog/move` */
+  moveSubscribers(body?: Api.MoveRequest, options?: CallOptions): Promise<Api.Difference>;
+  /** Who did what and when, with the state before and after. Following the cursor skips no event. `GET /v1/events` */
+  listEvents(
+    options?: CallOptions & {
+      /** The `next_cursor` of the last page. */
+      cursor?: string | undefined;
+      /** Default 100. */
+      limit?: number | undefined;
+      account?: string | undefined;
+      type?: string | undefined;
+      /** `oldest` first, the default, is for following the log. */
+      order?: ('oldest' | 'newest') | undefined;
+    },
+  ): Promise<Api.EventPage>;
+  /** One invoice. `GET /v1/invoices/{id}` */
+  getInvoice(id: string, options?: CallOptions): Promise<Api.Invoice>;
+  /** Records an invoice as paid, or charges it. `POST /v1/invoices/{id}/pay` */
+  payInvoice(id: string, body?: Api.PayRequest, options?: CallOptions): Promise<Api.Invoice>;
+  /** Voids an invoice. A period's is forgiven; a change's takes the change with it. `POST /v1/invoices/{id}/void` */
+  voidInvoice(id: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.Invoice>;
+  /** The API keys. `GET /v1/keys` */
+  listKeys(options?: CallOptions): Promise<Api.KeyList>;
+  /** Makes an API key. `POST /v1/keys` */
+  createKey(body: Api.KeyRequest, options?: CallOptions): Promise<Api.NewKey>;
+  /** Revokes an API key, and the account tokens that it made. `DELETE /v1/keys/{id}` */
+  revokeKey(id: string, options?: CallOptions): Promise<Api.Key>;
+  /** What each active, public plan gives, by `trial_days` and then `sort_order`. `GET /v1/matrix` */
+  getMatrix(options?: CallOptions): Promise<Api.Matrix>;
+  /** The active plans, by `sort_order`. `GET /v1/plans` */
+  listPlans(options?: CallOptions): Promise<Api.PlanList>;
+  /** One plan, active or not. `GET /v1/plans/{code}` */
+  getPlan(code: string, options?: CallOptions): Promise<Api.Plan>;
+  /** The signing keys, the current one first. `GET /v1/signing-keys` */
+  listSigningKeys(options?: CallOptions): Promise<Api.SigningKeyList>;
+  /** Starts signing with a new key. The old one stays published until every snapshot that it signed has expired. `POST /v1/signing-keys` */
+  rotateSigningKey(body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.SigningKey>;
+  /** Takes a key that no longer signs out of the key set at once, as after a leak. `DELETE /v1/signing-keys/{kid}` */
+  withdrawSigningKey(kid: string, options?: CallOptions): Promise<Api.SigningKey>;
+  /** The next page for a replica. The payload and the headers `Plangate-Cursor` and `Plangate-More` say how to go on. `GET /v1/snapshots/accounts` */
+  getAccountsSnapshot(
+    options?: CallOptions & {
+      /** The `cursor` of the last page. */
+      cursor?: string | undefined;
+      /** Default 2,000. */
+      limit?: number | undefined;
+    },
+  ): Promise<string>;
+  /** The signed snapshot of the public plans and features. It needs no key, and a CDN may keep it for a minute. `GET /v1/snapshots/catalog` */
+  getCatalogSnapshot(options?: CallOptions): Promise<string>;
+  /** Subscriptions, newest first. `GET /v1/subscriptions` */
+  listSubscriptions(
+    options?: CallOptions & {
+      /** A part of an account id. */
+      search?: string | undefined;
+      /** Predicates, separated by commas, that must all hold; or `all`. Default `active`. */
+      filter?: string | undefined;
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.SubscriptionPage>;
+  /** The newest subscriptions, in any status, whose account or plan matches. `GET /v1/subscriptions/search` */
+  searchSubscriptions(
+    options: CallOptions & {
+      /** A part of an account id, or of a plan's code or name. */
+      q: string;
+      /** Default 5. */
+      limit?: number | undefined;
+    },
+  ): Promise<Api.SubscriptionList>;
+  /** One subscription, ended or not. `GET /v1/subscriptions/{id}` */
+  getSubscriptionById(id: string, options?: CallOptions): Promise<Api.Subscription>;
+  /** Counts up to 1,000 records, in order, and gives a decision for each. If one is invalid, none is counted. `POST /v1/usage` */
+  countUsageBatch(body: Api.UsageBatchRequest, options?: CallOptions): Promise<Api.DecisionList>;
+}
+
+/** @internal */
+export const operations: Record<keyof Client, Operation> = {
+  getJwks: { method: 'GET', path: '/.well-known/jwks.json' },
+  health: { method: 'GET', path: '/healthz' },
+  metrics: { method: 'GET', path: '/metrics' },
+  readiness: { method: 'GET', path: '/readyz' },
+  getAccount: { method: 'GET', path: '/v1/accounts/{account}' },
+  updateAccount: { method: 'PUT', path: '/v1/accounts/{account}', body: ['application/json'] },
+  listCredits: { method: 'GET', path: '/v1/accounts/{account}/credits', query: ['page', 'per_page'] },
+  grantCredit: { method: 'POST', path: '/v1/accounts/{account}/credits', body: ['application/json'] },
+  revokeCredit: { method: 'DELETE', path: '/v1/accounts/{account}/credits/{id}' },
+  listEntitlements: { method: 'GET', path: '/v1/accounts/{account}/entitlements' },
+  check: { method: 'GET', path: '/v1/accounts/{account}/entitlements/{feature}', query: ['amount'] },
+  explain: { method: 'GET', path: '/v1/accounts/{account}/entitlements/{feature}/explain', query: ['amount'] },
+  listInvoices: { method: 'GET', path: '/v1/accounts/{account}/invoices', query: ['page', 'per_page'] },
+  listOverrides: { method: 'GET', path: '/v1/accounts/{account}/overrides' },
+  removeOverride: { method: 'DELETE', path: '/v1/accounts/{account}/overrides/{feature}' },
+  setOverride: { method: 'PUT', path: '/v1/accounts/{account}/overrides/{feature}', body: ['application/json'] },
+  getCurrentPlan: { method: 'GET', path: '/v1/accounts/{account}/plan' },
+  createSetupIntent: { method: 'POST', path: '/v1/accounts/{account}/setup-intent', body: ['application/json'] },
+  getSnapshot: { method: 'GET', path: '/v1/accounts/{account}/snapshot', query: ['compact', 'ttl'] },
+  getSubscription: { method: 'GET', path: '/v1/accounts/{account}/subscription' },
+  subscribe: { method: 'POST', path: '/v1/accounts/{account}/subscription', body: ['application/json'], charges: true },
+  activateSubscription: {
+    method: 'POST',
+    path: '/v1/accounts/{account}/subscription/activate',
+    body: ['application/json'],
+  },
+  cancelSubscription: {
+    method: 'POST',
+    path: '/v1/accounts/{account}/subscription/cancel',
+    body: ['application/json'],
+  },
+  changeSubscription: {
+    method: 'POST',
+    path: '/v1/accounts/{account}/subscription/change',
+    body: ['application/json'],
+    charges: true,
+  },
+  keepSubscription: { method: 'POST', path: '/v1/accounts/{account}/subscription/keep', body: ['application/json'] },
+  markPastDue: { method: 'POST', path: '/v1/accounts/{account}/subscription/past-due', body: ['application/json'] },
+  pauseSubscription: { method: 'POST', path: '/v1/accounts/{account}/subscription/pause', body: ['application/json'] },
+  previewChange: { method: 'POST', path: '/v1/accounts/{account}/subscription/preview', body: ['application/json'] },
+  resumeSubscription: {
+    method: 'POST',
+    path: '/v1/accounts/{account}/subscription/resume',
+    body: ['application/json'],
+  },
+  setTrialEnd: { method: 'POST', path: '/v1/accounts/{account}/subscription/trial', body: ['application/json'] },
+  createToken: { method: 'POST', path: '/v1/accounts/{account}/tokens', body: ['application/json'] },
+  listUsage: { method: 'GET', path: '/v1/accounts/{account}/usage', query: ['feature', 'page', 'per_page'] },
+  countUsage: { method: 'POST', path: '/v1/accounts/{account}/usage', body: ['application/json'] },
+  getCatalog: { method: 'GET', path: '/v1/catalog' },
+  applyCatalog: {
+    method: 'PUT',
+    path: '/v1/catalog',
+    query: ['dry_run', 'existing'],
+    body: ['application/json', 'application/toml'],
+  },
+  moveSubscribers: { method: 'POST', path: '/v1/catalog/move', body: ['application/json'] },
+  listEvents: { method: 'GET', path: '/v1/events', query: ['cursor', 'limit', 'account', 'type', 'order'] },
+  getInvoice: { method: 'GET', path: '/v1/invoices/{id}' },
+  payInvoice: { method: 'POST', path: '/v1/invoices/{id}/pay', body: ['application/json'], charges: true },
+  voidInvoice: { method: 'POST', path: '/v1/invoices/{id}/void', body: ['application/json'] },
+  listKeys: { method: 'GET', path: '/v1/keys' },
+  createKey: { method: 'POST', path: '/v1/keys', body: ['application/json'] },
+  revokeKey: { method: 'DELETE', path: '/v1/keys/{id}' },
+  getMatrix: { method: 'GET', path: '/v1/matrix' },
+  listPlans: { method: 'GET', path: '/v1/plans' },
+  getPlan: { method: 'GET', path: '/v1/plans/{code}' },
+  listSigningKeys: { method: 'GET', path: '/v1/signing-keys' },
+  rotateSigningKey: { method: 'POST', path: '/v1/signing-keys', body: ['application/json'] },
+  withdrawSigningKey: { method: 'DELETE', path: '/v1/signing-keys/{kid}' },
+  getAccountsSnapshot: { method: 'GET', path: '/v1/snapshots/accounts', query: ['cursor', 'limit'] },
+  getCatalogSnapshot: { method: 'GET', path: '/v1/snapshots/catalog' },
+  listSubscriptions: { method: 'GET', path: '/v1/subscriptions', query: ['search', 'filter', 'page', 'per_page'] },
+  searchSubscriptions: { method: 'GET', path: '/v1/subscriptions/search', query: ['q', 'limit'] },
+  getSubscriptionById: { method: 'GET', path: '/v1/subscriptions/{id}' },
+  countUsageBatch: { method: 'POST', path: '/v1/usage', body: ['application/json'] },
+};

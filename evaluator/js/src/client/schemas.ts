@@ -1,0 +1,495 @@
+// Written by `npm run generate-client` from the OpenAPI document. Do not edit.
+
+export type Account = {
+  /** Credit from plan changes, by currency. It goes to the next invoices. */
+  credit_balances: { [key: string]: string };
+  id: string;
+  name: string | null;
+  payment_method: PaymentMethodRequest | null;
+};
+
+/** A field that is left out stays as it is, and `null` clears it. */
+export type AccountRequest = {
+  name?: (string | null) | undefined;
+  payment_method?: (PaymentMethodRequest | null) | undefined;
+};
+
+export type AccountToken = { expires_at: string; token: string };
+
+export type ActivateRequest = {
+  /** Under `external` collection: when the period that the host was paid for ends. */
+  period_end?: (string | null) | undefined;
+};
+
+export type CancelRequest = { /** Default false. */ at_period_end?: (boolean | null) | undefined };
+
+export type Cause = 'trial_ended' | 'payment_overdue' | 'paused' | 'canceled' | 'unknown_feature';
+
+/** What is left out stays as it is. */
+export type ChangeRequest = {
+  /** Quantities by add-on code. 0 removes one. */
+  addons?: ({ [key: string]: number } | null) | undefined;
+  plan?: (string | null) | undefined;
+  /** A negotiated price for one unit and one period. */
+  price?: (string | null) | undefined;
+  quantity?: (number | null) | undefined;
+  /** On the same plan, take today's price and version in place of those that were sold. */
+  reprice?: (boolean | null) | undefined;
+  when?: (When | null) | undefined;
+};
+
+export type Collection = 'external' | 'charge' | 'invoice' | 'mirror';
+
+export type Credit = {
+  amount: number;
+  /** What is left. */
+  balance: number;
+  /** It expired, was revoked, or is spent for good. */
+  closed: boolean;
+  created_at: string;
+  expires_at: string | null;
+  feature: string;
+  id: string;
+  reason: string | null;
+};
+
+export type CreditRequest = {
+  amount: number;
+  expires_at?: (string | null) | undefined;
+  feature: string;
+  reason?: (string | null) | undefined;
+};
+
+export type Decision = {
+  allowed: boolean;
+  cause: Cause | null;
+  limit: Quota | null;
+  /** How far usage is past a soft limit. */
+  overage: number | null;
+  plan: string | null;
+  reason: Reason | null;
+  remaining: Quota | null;
+  resets_at: string | null;
+  /** On a denial, the cheapest plan on offer that would allow it. */
+  upgrade_to: string | null;
+  used: number | null;
+  /** Until when time alone cannot change this answer. */
+  valid_until: string | null;
+};
+
+export type Difference = {
+  /** False on a dry run, and when nothing differs. */
+  applied: boolean;
+  /** Whether anything differs. */
+  changed: boolean;
+  /** `{field, change, from, to}`, for all but feature values. */
+  changes: { [key: string]: unknown }[];
+  impact: Impact[];
+  /** Whether accounts would lose something without `existing=keep`. */
+  reduces_access: boolean;
+  /** The revision that is in force after the request. */
+  revision: number;
+};
+
+export type Effect = 'gain' | 'neutral' | 'loss';
+
+/** The body of an action that takes no arguments. */
+export type EmptyRequest = { [key: string]: never };
+
+export type Entitlement = { description: string | null; feature_type: FeatureType; key: string; value: unknown };
+
+export type Entitlements = {
+  features: Entitlement[];
+  /** The code of the plan that applies. */
+  plan: string | null;
+};
+
+export type Event = {
+  account_id: string | null;
+  /** `key:NAME`, `console:NAME`, `system` or `stripe`. */
+  actor: string;
+  after: unknown;
+  before: unknown;
+  /** Its place in the log, from 1 with no gaps. As a cursor, it means "after this one". */
+  id: number;
+  occurred_at: string;
+  type: string;
+};
+
+export type EventPage = {
+  entries: Event[];
+  has_more: boolean;
+  /** Set even at the end of the log: ask again with it for what came since. */
+  next_cursor: string;
+};
+
+export type ExceededLimit = { feature: string; limit: number; used: number };
+
+export type Explanation = { decision: Decision; sources: Source[]; value: unknown };
+
+export type Feature = { description: string | null; feature_type: FeatureType; key: string; reset: Reset };
+
+export type FeatureType = 'boolean' | 'limit' | 'config';
+
+export type FlagRequest = {
+  /** `targetingKey` is the account's id. Other fields are ignored. */
+  context: { [key: string]: unknown };
+};
+
+/** One value that changes for the holders of one version of a plan or add-on. */
+export type Impact = {
+  /** For the default plan, only the accounts that Plangate knows of. */
+  accounts: number;
+  code: string;
+  effect: Effect;
+  feature: string;
+  from: unknown;
+  /** They stay on the version that they have, and the change does not reach them. */
+  kept: boolean;
+  /** `plan`, `addon`, or `default_plan` for the accounts that no subscription gives access. */
+  kind: SourceKind;
+  /** How many of them have used more than the new limit. */
+  over_limit: number;
+  /** The feature's type, reset or softness changes. No version can keep that from them. */
+  redefined: boolean;
+  to: unknown;
+  version: number;
+};
+
+export type Interval = 'day' | 'week' | 'month' | 'year';
+
+export type Invoice = {
+  account_id: string;
+  created_at: string;
+  credit_applied: string;
+  currency: string;
+  due_at: string;
+  id: string;
+  kind: InvoiceKind;
+  /** The provider's code for the last decline, such as `authentication_required`. */
+  last_payment_error: string | null;
+  lines: InvoiceLine[];
+  /** From 1, with no gaps. */
+  number: number;
+  paid_at: string | null;
+  period_end: string;
+  period_start: string;
+  status: InvoiceStatus;
+  subscription_id: string;
+  /** The sum of the lines. */
+  total: string;
+};
+
+export type InvoiceKind = 'renewal' | 'change';
+
+export type InvoiceLine = {
+  amount: string;
+  /** The plan's or add-on's. */
+  code: string | null;
+  description: string;
+  kind: LineKind;
+  period_end: string;
+  period_start: string;
+  quantity: number;
+  unit_price: string;
+};
+
+export type InvoiceStatus = 'open' | 'paid' | 'void' | 'uncollectible';
+
+export type Key = { created_at: string; id: string; name: string; revoked_at: string | null; scope: Scope };
+
+export type KeyRequest = { name: string; scope: Scope };
+
+export type LineKind = 'plan' | 'addon' | 'unused_plan' | 'unused_addon' | 'credit_applied';
+
+export type DecisionList = { entries: Decision[] };
+
+export type KeyList = { entries: Key[] };
+
+export type OverrideList = { entries: Override[] };
+
+export type PlanList = { entries: Plan[] };
+
+export type SigningKeyList = { entries: SigningKey[] };
+
+export type SubscriptionList = { entries: Subscription[] };
+
+export type Matrix = { features: Feature[]; matrix: { [key: string]: { [key: string]: unknown } }; plans: Plan[] };
+
+/** Names one plan or one add-on. */
+export type MoveRequest = {
+  addon?: (string | null) | undefined;
+  dry_run?: (boolean | null) | undefined;
+  plan?: (string | null) | undefined;
+};
+
+export type NewKey = Key & {
+  /** Shown once. A repeat of the request under its idempotency key gets `null`, because it is not stored. */
+  secret: string | null;
+};
+
+export type Override = {
+  created_at: string;
+  expires_at: string | null;
+  feature: string;
+  reason: string | null;
+  value: unknown;
+};
+
+export type OverrideRequest = {
+  expires_at?: (string | null) | undefined;
+  /** For your own records. No snapshot holds it. */
+  reason?: (string | null) | undefined;
+  /** Written as in a catalog. */
+  value: unknown;
+};
+
+export type CreditPage = {
+  entries: Credit[];
+  page: number;
+  per_page: number;
+  total_count: number;
+  total_pages: number;
+};
+
+export type InvoicePage = {
+  entries: Invoice[];
+  page: number;
+  per_page: number;
+  total_count: number;
+  total_pages: number;
+};
+
+export type SubscriptionPage = {
+  entries: Subscription[];
+  page: number;
+  per_page: number;
+  total_count: number;
+  total_pages: number;
+};
+
+export type UsagePage = { entries: Usage[]; page: number; per_page: number; total_count: number; total_pages: number };
+
+export type PayRequest = {
+  /** True records money that came another way, and false charges the saved payment method. Default: true under `invoice` collection, false under `charge`. */
+  out_of_band?: (boolean | null) | undefined;
+};
+
+export type PaymentMethodRequest = {
+  /** Stripe's `cus_...` id. */
+  customer?: (string | null) | undefined;
+  /** `stripe`, or `test` under `plangate dev`. */
+  provider: string;
+  /** Stripe's `pm_...` id. For `test`: `ok`, `decline` or `timeout`. */
+  token: string;
+};
+
+export type Pending = SoldTerms & { invoice_id: string };
+
+export type Plan = {
+  active: boolean;
+  archived: boolean;
+  billing_period_days: number;
+  code: string;
+  currency: string;
+  description: string | null;
+  features: { [key: string]: unknown };
+  /** "29.99 EUR" */
+  formatted_price: string;
+  interval: Interval;
+  interval_count: number;
+  /** "monthly", "every 3 months" */
+  interval_description: string;
+  /** The older versions that subscribers were kept on. */
+  kept_versions: number[];
+  metadata: unknown;
+  name: string;
+  /** For a subscription that starts now: the end of its trial, or else of its first period. */
+  next_billing_date: string;
+  /** For one unit and one period, or `custom`. */
+  price: string;
+  public: boolean;
+  sort_order: number;
+  trial_days: number;
+  /** Grows when a feature's value changes. */
+  version: number;
+};
+
+export type Preview = {
+  /** What goes to the credit balance. */
+  credit_earned: string;
+  currency: string;
+  effective_at: string;
+  /** The limits that the account would be over. Its usage is kept. */
+  exceeded_limits: ExceededLimit[];
+  lines: InvoiceLine[];
+  /** The price of a whole period afterwards, or `custom`. */
+  period_total: string;
+  /** What is due now. Under `external` collection, what the host would collect. */
+  total: string;
+};
+
+/** An RFC 9457 problem. `code` is stable; `field` names the input at fault. */
+export type Problem = {
+  code: string;
+  detail: string;
+  field?: string | undefined;
+  status: number;
+  title: string;
+  type: string;
+  [key: string]: unknown;
+};
+
+export type Quota = number | 'unlimited';
+
+export type Reason =
+  'no_subscription' | 'feature_not_included' | 'limit_reached' | 'snapshot_expired' | 'invalid_limit_value';
+
+export type Reset = 'never' | 'hour' | 'day' | 'week' | 'month' | 'year' | 'period';
+
+/** Each scope includes those before it. */
+export type Scope = 'read' | 'backend' | 'admin';
+
+export type SetupIntent = { client_secret: string; customer: string; id: string };
+
+export type SetupIntentRequest = {
+  /** Default: the customer of the account's payment method, or else a new one. */
+  customer?: (string | null) | undefined;
+};
+
+export type SigningKey = {
+  created_at: string;
+  kid: string;
+  /** When it leaves the key set. `null` for the key that signs. */
+  published_until: string | null;
+};
+
+export type SoldAddon = { code: string; price: string; quantity: number };
+
+export type SoldTerms = {
+  addons: SoldAddon[];
+  currency: string;
+  interval: Interval;
+  interval_count: number;
+  plan_code: string;
+  /** The plan's version when it was sold. */
+  plan_version: number;
+  /** For one unit and one period, or `custom`. */
+  price: string;
+  quantity: number;
+};
+
+export type Source = {
+  /** False when an override replaces it. */
+  applied: boolean;
+  /** The plan's or add-on's. */
+  code: string | null;
+  expires_at: string | null;
+  /** The parent plan that sets the value. */
+  inherited_from: string | null;
+  kind: SourceKind;
+  /** How many times the value counts. */
+  quantity: number;
+  /** Why an override or credit was given. No snapshot holds it. */
+  reason: string | null;
+  /** As it is written there. For a credit, what is left of it. */
+  value: unknown;
+  version: number | null;
+};
+
+export type SourceKind = 'plan' | 'default_plan' | 'addon' | 'override' | 'credit';
+
+export type Status =
+  'trialing' | 'active' | 'past_due' | 'paused' | 'canceled' | 'unpaid' | 'incomplete' | 'incomplete_expired';
+
+export type SubscribeRequest = {
+  /** Quantities by add-on code. */
+  addons?: ({ [key: string]: number } | null) | undefined;
+  collection?: (Collection | null) | undefined;
+  plan: string;
+  /** A negotiated price for one unit and one period, in place of the plan's. */
+  price?: (string | null) | undefined;
+  /** Default 1. */
+  quantity?: (number | null) | undefined;
+  /** In place of the plan's. 0 skips the trial. */
+  trial_days?: (number | null) | undefined;
+};
+
+export type Subscription = SubscriptionState & { plan: Plan | null };
+
+export type SubscriptionState = SoldTerms & {
+  account_id: string;
+  active: boolean;
+  cancel_at_period_end: boolean;
+  canceled: boolean;
+  /** When the cancellation was asked for. */
+  canceled_at: string | null;
+  canceling: boolean;
+  collection: Collection;
+  created_at: string;
+  current_period_end: string;
+  current_period_start: string;
+  /** Whole days left in the period. */
+  days_remaining: number;
+  dunning_sweep_attempted_at: string | null;
+  dunning_sweep_candidates: boolean;
+  ended_at: string | null;
+  entitled: boolean;
+  grace_period_end: string | null;
+  grace_period_expired: boolean;
+  id: string;
+  next_attempt_at: string | null;
+  next_billing_date: string | null;
+  past_due: boolean;
+  past_due_since: string | null;
+  pause_collection: boolean;
+  paused: boolean;
+  paused_at: string | null;
+  pending_change: Pending | null;
+  renewal_attempts: number;
+  renewal_due: boolean;
+  scheduled_change: SoldTerms | null;
+  should_renew: boolean;
+  status: Status;
+  stripe_id: string | null;
+  trial_end: string | null;
+  trialing: boolean;
+};
+
+export type TokenRequest = { /** In seconds. Default 3,600. */ ttl?: (number | null) | undefined };
+
+export type TrialRequest = { trial_end: string };
+
+export type Usage = {
+  /** The part that credits paid for. */
+  credited: number;
+  feature: string;
+  used: number;
+  window_end: string | null;
+  /** `null` for a limit that never resets. */
+  window_start: string | null;
+};
+
+export type UsageBatchRequest = { records: UsageRecordRequest[] };
+
+export type UsageMode = 'consume' | 'record' | 'set';
+
+export type UsageRecordRequest = {
+  account: string;
+  amount: number;
+  feature: string;
+  /** Shared with the `Idempotency-Key` of the account's own usage route. */
+  idempotency_key?: (string | null) | undefined;
+  mode?: (UsageMode | null) | undefined;
+  timestamp?: (string | null) | undefined;
+};
+
+export type UsageRequest = {
+  amount: number;
+  feature: string;
+  mode?: (UsageMode | null) | undefined;
+  /** When it happened. Default now. */
+  timestamp?: (string | null) | undefined;
+};
+
+export type When = 'now' | 'period_end';
