@@ -24,13 +24,14 @@ function parseValues<T extends { value: Json }>(items: T[]): T[] {
 
 /** What one account may use. Every method is synchronous and sends nothing. */
 export class Account {
-  readonly id: string;
+  // Declared only, so that the constructor writes each field once and `at` costs next to nothing.
+  declare readonly id: string;
   /** @internal */
-  core: Core;
+  declare core: Core;
   /** @internal How far the true time is ahead of this device's. */
-  skew: number;
+  declare skew: number;
   /** @internal */
-  readonly fixed: number | undefined;
+  declare readonly fixed: number | undefined;
 
   /** @internal */
   constructor(core: Core, id: string, skew: number, fixed?: number) {

@@ -55,7 +55,9 @@ export class Core {
 
   protected describe(): void {
     this.outline = this.open().outline() as Outline;
-    this.features = new Map(this.outline.features.map((key, position) => [key, position]));
+    // Having been property names, the keys are interned: a look-up compares addresses and not letters.
+    const positions = Object.fromEntries(this.outline.features.map((key, position) => [key, position]));
+    this.features = new Map(Object.entries(positions));
   }
 
   open(): Evaluator {

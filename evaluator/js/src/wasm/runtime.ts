@@ -1,5 +1,5 @@
 import { PlangateError } from '../error.js';
-import init from '../generated/evaluator.js';
+import init, { initSync } from '../generated/evaluator.js';
 import { compile } from './module.js';
 
 let memory: WebAssembly.Memory;
@@ -17,7 +17,14 @@ export function ready(): Promise<void> {
 }
 
 async function start(): Promise<void> {
-  memory = (await init({ module_or_path: await compile() })).memory;
+  const module = await compile();
+  try {
+    // `init` looks at `Response`, which makes Node load its whole HTTP client.
+    ({ memory } = initSync({ module }));
+  } catch {
+    // Some browsers start a module of this size only asynchronously.
+    ({ memory } = await init({ module_or_path: module }));
+  }
 }
 
 /** The module's memory as numbers. Growing the memory empties the old view. */
