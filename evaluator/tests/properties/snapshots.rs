@@ -1,7 +1,8 @@
 use plangate_evaluator::account::Account;
 use plangate_evaluator::calendar::{DAY, from_millis, later};
+use plangate_evaluator::catalog::Feature;
 use plangate_evaluator::snapshot::{Edition, Page, Signer, read_catalog};
-use plangate_evaluator::{AccountView, Amount, Decision, ErrorCode, Keys, Reader, Reason, Row, Scope, Snapshot};
+use plangate_evaluator::{AccountView, Amount, Decision, ErrorCode, Keys, Reader, Reason, Row, Scope, Snapshot, Value};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -57,6 +58,34 @@ proptest! {
                 prop_assert_eq!(read.subscription().map(|it| it.facts().clone()), facts.subscription().map(|it| it.facts().clone()));
             }
         }
+    }
+
+    #[test]
+    fn a_private_plan_is_named_only_to_those_who_may_be_on_it(catalog in catalog(), account in account()) {
+        let terms = account.subscription.iter().flat_map(|it| it.scheduled.iter().chain([&it.terms]));
+        let own = terms.map(|it| &it.plan).chain(&catalog.settings.default_plan).any(|plan| plan == "deal");
+        let edition = Edition::new(catalog);
+        prop_assert!(!payload(&edition, Scope::Catalog, &[], None).contains("deal"));
+        for scope in [Scope::Account, Scope::Compact] {
+            prop_assert!(own || !payload(&edition, scope, std::slice::from_ref(&account), None).contains("deal"));
+        }
+    }
+
+    #[test]
+    fn fifty_features_fit_in_a_cookie(mut catalog in catalog(), account in account()) {
+        let account = Account { credits: Vec::new(), overrides: Vec::new(), ..account };
+        let (boolean, limit) = (catalog.features[0].clone(), catalog.features[1].clone());
+        catalog.features.extend((FEATURES.len()..50).map(|index| Feature {
+            key: format!("a_feature_named_{index}"),
+            description: Some("What it does, at some length".into()),
+            ..if index % 3 == 0 { limit.clone() } else { boolean.clone() }
+        }));
+        for grant in catalog.plans.iter_mut().flat_map(|plan| &mut plan.grants.0) {
+            let value = |index| if index % 3 == 0 { Value::Limit(100_000.into()) } else { Value::Boolean(false) };
+            grant.values.extend((FEATURES.len()..50).map(value));
+        }
+        let bytes = Signer::new(&[1; 32]).sign(&payload(&Edition::new(catalog), Scope::Compact, &[account], None)).len();
+        prop_assert!(bytes + "plangate=".len() <= 4096, "{} bytes", bytes);
     }
 
     #[test]
