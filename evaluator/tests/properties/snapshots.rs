@@ -1,6 +1,7 @@
 use plangate_evaluator::account::Account;
 use plangate_evaluator::calendar::{DAY, from_millis, later};
 use plangate_evaluator::catalog::Feature;
+use plangate_evaluator::lifecycle::Subscription;
 use plangate_evaluator::snapshot::{Edition, Page, Signer, read_catalog};
 use plangate_evaluator::{AccountView, Amount, Decision, ErrorCode, Keys, Reader, Reason, Row, Scope, Snapshot, Value};
 use proptest::collection::vec;
@@ -73,7 +74,10 @@ proptest! {
 
     #[test]
     fn fifty_features_fit_in_a_cookie(mut catalog in catalog(), account in account()) {
-        let account = Account { credits: Vec::new(), overrides: Vec::new(), ..account };
+        // Its own plan and the default one, an add-on and up to three counters.
+        let id = "0b0e7a52-6f0c-4f6e-9a55-3d1c1f0b8a11".into();
+        let subscription = account.subscription.map(|it| Subscription { scheduled: None, ..it });
+        let account = Account { id, subscription, credits: Vec::new(), overrides: Vec::new(), ..account };
         let (boolean, limit) = (catalog.features[0].clone(), catalog.features[1].clone());
         catalog.features.extend((FEATURES.len()..50).map(|index| Feature {
             key: format!("a_feature_named_{index}"),
