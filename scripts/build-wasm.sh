@@ -15,7 +15,9 @@ fi
 # The compact backends trade speed that one signature does not need for a smaller module. The remapping keeps the
 # builder's folders out of it.
 flags="--cfg sha2_backend_soft=\"compact\" --remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=deps"
-build="build --locked -p plangate-wasm --profile wasm --target $target"
+# At the profile's "z", the shim's borrow checks stay function calls, which cost more than a remembered answer does.
+shim='--config profile.wasm.package.plangate-wasm.opt-level="s"'
+build="build --locked -p plangate-wasm --profile wasm --target $target $shim"
 
 if has_target && [ -z "${PLANGATE_WASM_FROM_SOURCE:-}" ]; then
   out=target/wasm/rustup
