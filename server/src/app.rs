@@ -11,7 +11,7 @@ use tokio_util::task::TaskTracker;
 use crate::billing::providers::Providers;
 use crate::db::Database;
 use crate::http::Metrics;
-use crate::{auth, catalog, snapshots, usage};
+use crate::{auth, catalog, console, snapshots, usage, webhooks};
 
 /// How a server is set up. `docs/operations.md` describes each setting.
 #[derive(Clone, Debug)]
@@ -63,6 +63,8 @@ pub struct Shared {
     pub hub: snapshots::Hub,
     pub usage: usage::Queue,
     pub providers: Providers,
+    pub webhooks: webhooks::Sender,
+    pub sign_ins: console::Throttle,
     pub metrics: Metrics,
     /// Whether Postgres answered the last probe.
     pub reachable: watch::Sender<bool>,
@@ -91,6 +93,8 @@ impl App {
         tx.commit().await?;
         Ok(Self(Arc::new(Shared {
             providers: Providers::new(&config)?,
+            webhooks: webhooks::Sender::new(&config)?,
+            sign_ins: Default::default(),
             config,
             db,
             token_secret,

@@ -12,7 +12,7 @@ use hyper_util::service::TowerToHyperService;
 use tokio::net::TcpListener;
 
 use crate::app::{App, Config};
-use crate::{http, snapshots, worker};
+use crate::{http, mirror, snapshots, webhooks, worker};
 
 /// Also how long an idle connection is kept. Longer than the 60 seconds that load balancers commonly keep theirs.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
@@ -32,6 +32,11 @@ impl Server {
         app.tasks.spawn(accept(app.clone(), listener, http::router(&app)?));
         snapshots::start(&app);
         worker::start(&app);
+        if app.config.worker {
+            worker::every(&app, Duration::from_millis(250), |app| async move { webhooks::dispatch(&app).await });
+            worker::every(&app, Duration::from_secs(60), |app| async move { webhooks::prune(&app).await });
+            worker::every(&app, Duration::from_secs(2), |app| async move { mirror::retry_problems(&app).await });
+        }
         Ok(Self { app, address })
     }
 

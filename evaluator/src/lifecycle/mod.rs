@@ -3,12 +3,16 @@
 #[cfg(feature = "server")]
 mod actions;
 #[cfg(feature = "server")]
+mod adoption;
+#[cfg(feature = "server")]
 mod dunning;
 mod predicates;
 mod steps;
 
 #[cfg(feature = "server")]
 pub use actions::{Action, Refusal};
+#[cfg(feature = "server")]
+pub use adoption::Report;
 pub use predicates::Predicate;
 pub use steps::Step;
 

@@ -14,6 +14,7 @@ mod client;
 mod keys;
 mod postgres;
 mod serve;
+mod transfer;
 
 pub use check::describe;
 
@@ -54,6 +55,11 @@ enum Command {
         #[arg(long, short)]
         out: Option<PathBuf>,
     },
+    /// Bring existing subscriptions, from CSV or from Stripe Billing
+    #[command(subcommand)]
+    Import(transfer::Import),
+    /// Write subscriptions, invoices or the audit log as CSV
+    Export(transfer::Export),
     /// Manage API keys and signing keys
     #[command(subcommand)]
     Keys(keys::Command),
@@ -77,6 +83,8 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Catalog(command) => catalog::run(command).await?,
         Command::Check(check) => return check::run(check).await,
         Command::Types { file, out } => catalog::types(file.as_deref(), out.as_deref()).await?,
+        Command::Import(command) => return transfer::import(command).await,
+        Command::Export(export) => transfer::export(export).await?,
         Command::Keys(command) => keys::run(command).await?,
         Command::Openapi => say!("{}", crate::http::document(false)?),
     }

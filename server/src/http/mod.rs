@@ -28,7 +28,10 @@ use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 use crate::app::App;
-use crate::{accounts, auth, billing, catalog, clock, entitlements, events, ofrep, snapshots, subscriptions, usage};
+use crate::{
+    accounts, auth, billing, catalog, clock, console, entitlements, events, mirror, ofrep, snapshots, subscriptions,
+    transfer, usage, webhooks,
+};
 
 pub type Routes = utoipa_axum::router::OpenApiRouter<App>;
 
@@ -44,10 +47,13 @@ fn routes(dev: bool) -> Routes {
         entitlements::routes(),
         events::routes(),
         health::routes(),
+        mirror::routes(),
         ofrep::routes(),
         snapshots::routes(),
         subscriptions::routes(),
+        transfer::routes(),
         usage::routes(),
+        webhooks::routes(),
     ];
     capabilities.into_iter().chain(dev.then(clock::routes)).fold(Routes::new(), Routes::merge)
 }
@@ -60,6 +66,7 @@ pub fn document(dev: bool) -> serde_json::Result<String> {
 pub fn router(app: &App) -> anyhow::Result<Router> {
     let document = Bytes::from(document(app.config.dev)?);
     let router = Router::from(routes(app.config.dev))
+        .merge(console::routes())
         .route("/openapi.json", get(([(header::CONTENT_TYPE, "application/json")], document)))
         .fallback(async || Problem::not_found("not_found", "no route has this path; /openapi.json lists them"))
         .method_not_allowed_fallback(async || {

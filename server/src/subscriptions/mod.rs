@@ -14,9 +14,9 @@ pub use change::{ChangeRequest, When};
 pub use filter::Filter;
 pub use list::{by_id, find};
 pub(crate) use record::upsert_subscriptions;
-pub use record::{PendingChange, Record, Row};
+pub use record::{PendingChange, Record, Row, StoredTerms};
 pub use subscribe::SubscribeRequest;
-pub use terms::{Wish, find_addon, find_plan};
+pub use terms::{find_addon, find_plan};
 pub use transitions::{decline_event, no_subscription};
 pub use view::{Subscription, SubscriptionState};
 

@@ -1,0 +1,235 @@
+//! One account: what it may use and why, what it pays, and what has happened to it.
+
+use axum::extract::State;
+use maud::{Markup, html};
+use plangate_evaluator::calendar::Time;
+use plangate_evaluator::catalog::{Catalog, Feature};
+use plangate_evaluator::lifecycle::Terms;
+use plangate_evaluator::{AccountView, Amount, Cause, Decision, Quota, Reason};
+use serde::Deserialize;
+
+use super::actions;
+use super::layout::{Notice, Rendered, page};
+use super::parts::{self, badge, card, day, empty, grouped, link, minute, status, table, words};
+use super::session::Operator;
+use crate::accounts::Facts;
+use crate::app::App;
+use crate::auth::Scope;
+use crate::billing::{self, Invoice, InvoiceStatus};
+use crate::entitlements::Explanation;
+use crate::events::{self, EventQuery, Order};
+use crate::http::{AccountId, Page, Paging, Query};
+use crate::subscriptions::Record;
+
+#[derive(Default, Deserialize)]
+pub struct Address {
+    pub id: String,
+    feature: Option<String>,
+    /// Set by the redirect after a form.
+    done: Option<String>,
+    /// Of the invoices.
+    page: Option<u32>,
+}
+
+pub async fn show(State(app): State<App>, operator: Operator, Query(address): Query<Address>) -> Rendered {
+    let notice = address
+        .done
+        .as_deref()
+        .and_then(actions::confirmation)
+        .map_or(Notice::None, |message| Notice::Done(html! { (message) }));
+    render(&app, &operator, &address, notice).await
+}
+
+pub async fn render(app: &App, operator: &Operator, address: &Address, notice: Notice) -> Rendered {
+    let id = AccountId::new(address.id.clone())?;
+    events::place(app).await?;
+    let db = &mut *app.db.reader().await?;
+    let (facts, edition) = app.facts_in(db, &id).await?;
+    let invoices = billing::invoices_of(db, &id, Paging { page: address.page, per_page: Some(10) }).await?;
+    let history = EventQuery {
+        account: Some(id.to_string()),
+        limit: Some(15),
+        order: Some(Order::Newest),
+        ..EventQuery::default()
+    }
+    .page(db)
+    .await?;
+    let (catalog, record) = (&edition.catalog, facts.projected(&edition));
+    let content = facts.judge(&edition, |view| html! {
+        div.heading {
+            div {
+                h1 { bdi { (facts.name.as_deref().unwrap_or(&id)) } }
+                @if facts.name.is_some() { p.quiet { bdi.id { (id.as_str()) } } }
+            }
+            @if let Some(record) = &record { p { (status(&record.state, facts.now())) } }
+        }
+        div.columns.uneven {
+            div {
+                (card("Why can't they use a feature?", question(view, &facts, catalog, address.feature.as_deref())))
+                (card("Features and usage", features(view, &id, catalog)))
+                (card("Invoices", invoice_table(&invoices, &id)))
+                (card("Timeline", html! {
+                    @if history.entries.is_empty() { (empty("Nothing has happened yet", html! { "Plangate has never been told of this account. Check its id, letter for letter." })) }
+                    (parts::events(&history.entries, false))
+                    @if history.has_more { p { a href=(link("/console/events", &[("account", &id)])) { "See the whole history" } } }
+                }))
+            }
+            div {
+                (card("Subscription", summary(record.as_ref(), &facts, catalog)))
+                @if operator.may(Scope::Backend) { (card("Actions", actions::forms(operator, &facts, record.as_ref(), catalog))) }
+            }
+        }
+    });
+    page(operator, "Subscriptions", facts.name.as_deref().unwrap_or(&id), notice, content)
+}
+
+pub fn period_price(terms: &Terms) -> Markup {
+    html! {
+        @match terms.total() {
+            Some(total) => { (grouped(total.fixed(terms.currency.places))) " " (terms.currency.code()) }
+            None => "Custom",
+        }
+    }
+}
+
+fn plan_name<'a>(catalog: &'a Catalog, code: &'a str) -> &'a str {
+    catalog.plan(code).map_or(code, |plan| &plan.name)
+}
+
+fn summary(record: Option<&Record>, facts: &Facts, catalog: &Catalog) -> Markup {
+    let Some(record) = record else {
+        let fallback = catalog.settings.default_plan.as_deref().map(|code| plan_name(catalog, code));
+        return empty(
+            "No subscription",
+            html! { @if let Some(plan) = fallback { "The default plan, " (plan) ", applies." } @else { "Only overrides give it anything." } },
+        );
+    };
+    let (it, terms) = (&record.state, &record.state.terms);
+    let sold = |terms: &Terms| {
+        html! {
+            (plan_name(catalog, &terms.plan)) @if terms.quantity != 1 { " × " (grouped(terms.quantity)) }
+            @for addon in &terms.addons { small { (catalog.addon(&addon.code).map_or(&addon.code, |it| &it.name)) " × " (addon.quantity) } }
+        }
+    };
+    let dates: [(&str, Option<Time>); 7] = [
+        ("Trial end", it.trial_end),
+        ("Next bill", it.next_billing_date()),
+        ("Ends", Some(it.period.end).filter(|_| it.cancel_at_period_end && !it.canceled())),
+        ("Paused", it.paused_at),
+        ("Next retry", it.dunning.next_attempt_at),
+        ("Grace end", it.dunning.grace_period_end),
+        ("Ended", it.ended_at),
+    ];
+    html! {
+        dl {
+            dt { "Plan" } dd { (sold(terms)) }
+            dt { "Price" } dd { (period_price(terms)) ", " (terms.interval.description()) }
+            dt { "Period" } dd { (day(it.period.start)) " to " (day(it.period.end)) }
+            @for (name, time) in dates { @if let Some(time) = time { dt { (name) } dd { (minute(time)) } } }
+            @if let Some(next) = &it.scheduled { dt { "At period end" } dd { (sold(next)) } }
+            @if let Some(pending) = &record.pending { dt { "Once paid" } dd { (sold(&pending.terms.clone().into())) } }
+            dt { "Collection" } dd { (words(it.collection.as_str())) @if let Some(id) = &record.stripe_id { small { code { (id) } } } }
+            @if it.is_invoiced() { dt { "Pays by" } dd { (facts.payment_method.as_ref().map_or("No saved method", |method| &method.provider)) } }
+            @for (currency, credit) in &facts.balances { dt { "Credit" } dd { (credit.fixed(terms.currency.places)) " " (currency) } }
+        }
+    }
+}
+
+/// The decision in a sentence or two, for someone with a customer on the line.
+fn verdict(it: &Decision, catalog: &Catalog, overridden: bool) -> Markup {
+    html! {
+        @match it.reason {
+            None => "They can use it.",
+            Some(Reason::LimitReached) => { "They have used all of it" @if let Some(at) = it.resets_at { ", until " (minute(at)) " UTC" } "." }
+            Some(Reason::NoSubscription) => "No subscription gives them access.",
+            _ if overridden => "An override turns it off.",
+            _ if it.cause == Some(Cause::UnknownFeature) => "The catalog has no such feature.",
+            _ => { "The " (it.plan.map_or("", |code| plan_name(catalog, code))) " plan does not include it." }
+        }
+        @match it.cause {
+            Some(Cause::TrialEnded) => " Their trial has ended.",
+            Some(Cause::PaymentOverdue) => " A payment is overdue.",
+            Some(Cause::Paused) => " Their subscription is paused.",
+            Some(Cause::Canceled) => " Their subscription was canceled.",
+            _ => {}
+        }
+        @if let Some(code) = it.upgrade_to { " The cheapest plan that allows it is " (plan_name(catalog, code)) "." }
+    }
+}
+
+fn question(view: &AccountView, facts: &Facts, catalog: &Catalog, asked: Option<&str>) -> Markup {
+    html! {
+        form.row action="/console/account" {
+            input type="hidden" name="id" value=(facts.id);
+            label.grow { "Feature" (actions::feature_choice(catalog, asked)) }
+            button.primary { "Explain" }
+        }
+        @if let Some(key) = asked {
+            @let (decision, sources) = (view.check(key, None), Explanation::new(view, facts, key, None).sources);
+            div.notice.(if decision.allowed { "good" } else { "bad" }) #answer {
+                strong { (verdict(&decision, catalog, facts.overrides.iter().any(|it| it.feature == key))) }
+                @if !sources.is_empty() {
+                    ul { @for source in sources { li { (crate::cli::describe(&serde_json::json!(source))) } } }
+                }
+            }
+        }
+    }
+}
+
+fn meter(feature: &Feature, it: &Decision) -> Markup {
+    let used = it.used.unwrap_or_default();
+    html! {
+        @match it.limit {
+            Some(Quota::Limited(limit)) if limit > Amount::ZERO => {
+                (grouped(used)) " of " (grouped(limit))
+                meter aria-label=(format!("Usage of {}", feature.key)) value=(used) max=(limit) low=(limit.to_f64() * 0.8) high=(limit.to_f64() * 0.9999) optimum="0" {}
+            }
+            Some(Quota::Unlimited) => { (grouped(used)) " used, of unlimited" }
+            _ => span.quiet { "No" },
+        }
+        @if let Some(at) = it.resets_at { small { "Resets " (day(at)) } }
+    }
+}
+
+fn features(view: &AccountView, id: &str, catalog: &Catalog) -> Markup {
+    if catalog.features.is_empty() {
+        return empty("The catalog has no features", html! { "Apply one with " code { "plangate catalog apply" } "." });
+    }
+    table(
+        "Features",
+        &["Feature", "Access", "Value"],
+        html! {
+            @for (_, feature, _) in catalog.matrix_features() {
+                @let it = view.check(&feature.key, None);
+                tr {
+                    th scope="row" { a href=(link("/console/account", &[("id", id), ("feature", &feature.key)])) { (feature.key) } }
+                    td { @if it.allowed { (badge("good", "Allowed")) } @else { (badge(if it.reason == Some(Reason::LimitReached) { "bad" } else { "plain" }, &words(it.reason.map_or("", Reason::as_str).trim_start_matches("feature_")))) } }
+                    td { @if it.limit.is_some() { (meter(feature, &it)) } @else { (parts::value(&view.value(&feature.key).unwrap_or_default())) } }
+                }
+            }
+        },
+    )
+}
+
+fn invoice_table(invoices: &Page<Invoice>, id: &str) -> Markup {
+    if invoices.total_count == 0 {
+        return empty("No invoices", html! { "Plangate issues them only under charge or invoice collection." });
+    }
+    let tone = |status| match status {
+        InvoiceStatus::Paid => "good",
+        InvoiceStatus::Open => "warn",
+        InvoiceStatus::Void => "plain",
+        InvoiceStatus::Uncollectible => "bad",
+    };
+    html! {
+        (table("Invoices", &["Number", "Period", "Total", "Status"], html! {
+            @for it in &invoices.entries { tr {
+                td { (it.number) }
+                td { (day(it.period_start)) " to " (day(it.period_end)) @for line in it.lines.iter() { small { (line.description) " × " (line.quantity) ": " (line.amount) } } }
+                td { (grouped(&it.total)) " " (it.currency) }
+                td { (badge(tone(it.status), &format!("{:?}", it.status))) @if let Some(error) = it.last_payment_error.as_ref().filter(|_| it.paid_at.is_none()) { small { (words(error)) } } }
+            } }
+        }))
+        (parts::pager(invoices, "/console/account", &[("id", id)]))
+    }
+}

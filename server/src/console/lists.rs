@@ -1,0 +1,178 @@
+//! The pages that only read: subscriptions, plans and the audit log.
+
+use axum::extract::State;
+use maud::html;
+use plangate_evaluator::Value;
+use plangate_evaluator::calendar::Reset;
+use plangate_evaluator::catalog::Plan;
+use serde::Deserialize;
+
+use super::layout::{Notice, Rendered, page};
+use super::parts::{self, account, account_url, badge, card, day, empty, grouped, link, pager, status, table, words};
+use super::session::Operator;
+use crate::app::App;
+use crate::events::{self, EventQuery, Order};
+use crate::http::{Paging, Query, Segment};
+use crate::subscriptions::{self, Filter};
+use crate::transfer;
+
+const FILTERS: [&str; 8] = ["all", "active", "trialing", "past_due", "paused", "canceling", "canceled", "entitled"];
+
+#[derive(Deserialize)]
+pub struct Search {
+    #[serde(default)]
+    search: String,
+    filter: Option<String>,
+}
+
+pub async fn subscriptions(
+    State(app): State<App>,
+    operator: Operator,
+    Query(query): Query<Search>,
+    Query(paging): Query<Paging>,
+) -> Rendered {
+    let db = &mut *app.db.reader().await?;
+    let (now, edition) = app.present(db).await?;
+    let (search, filter) = (query.search.trim(), query.filter.as_deref().unwrap_or("all"));
+    let (records, total) =
+        subscriptions::find(db, &Filter::parse(filter, &edition.catalog.settings, now)?, search, paging).await?;
+    let found = paging.of(records, total);
+    page(
+        &operator,
+        "Subscriptions",
+        "Subscriptions",
+        Notice::None,
+        html! {
+            div.heading {
+                h1 { "Subscriptions" }
+                p { a.button href="/console/exports/subscriptions" { "Export subscriptions" } " " a.button href="/console/exports/invoices" { "Export invoices" } }
+            }
+            form.row role="search" action="/console/subscriptions" {
+                label.grow { "Account id" input type="search" name="search" value=(search) maxlength="128" placeholder="Any part of it"; }
+                label { "Show" select name="filter" { @for it in FILTERS { option value=(it) selected[it == filter] { (words(it)) } } } }
+                button.primary { "Search" }
+            }
+            (card(&format!("{} found", grouped(total)), html! {
+                @if !found.entries.is_empty() {
+                    (table("Subscriptions", &["Account", "Plan", "Status", "Per period", "Period ends", "Collection"], html! {
+                        @for record in &found.entries {
+                            @let (it, terms) = (&record.state, &record.state.terms);
+                            tr {
+                                td { (account(&record.account_id)) }
+                                td { (edition.catalog.plan(&terms.plan).map_or(&terms.plan, |plan| &plan.name)) @if terms.quantity != 1 { " × " (grouped(terms.quantity)) } }
+                                td { (status(it, now)) }
+                                td { (super::account::period_price(terms)) }
+                                td { (day(it.ended_at.unwrap_or(it.period.end))) }
+                                td { (words(it.collection.as_str())) }
+                            }
+                        }
+                    }))
+                } @else if !search.is_empty() {
+                    (empty("No subscription matches", html! { "An account needs none to be looked at: " a href=(account_url(search)) { "open " bdi { (search) } } "." }))
+                } @else {
+                    (empty("No subscriptions here", html! { "Bring yours with " code { "plangate import csv" } " or " code { "plangate import stripe" } ", or search for an account and subscribe it." }))
+                }
+                (pager(&found, "/console/subscriptions", &[("search", search), ("filter", filter)]))
+            }))
+        },
+    )
+}
+
+pub async fn plans(State(app): State<App>, operator: Operator) -> Rendered {
+    let (_, edition) = app.present(&mut *app.db.reader().await?).await?;
+    let catalog = &edition.catalog;
+    let plans: Vec<&Plan> = catalog.plans.iter().filter(|plan| !plan.private.archived).collect();
+    let columns: Vec<Vec<Value>> =
+        plans.iter().map(|plan| catalog.matrix_column(plan).map(|(_, value)| value).collect()).collect();
+    let headings: Vec<&str> = ["Feature"].into_iter().chain(plans.iter().map(|plan| plan.name.as_str())).collect();
+    page(
+        &operator,
+        "Plans",
+        "Plans",
+        Notice::None,
+        html! {
+            div.heading { h1 { "Plans" } p.quiet { "Catalog revision " (catalog.revision) } }
+            (card("What each plan gives", html! {
+                @if plans.is_empty() { (empty("There are no plans yet", html! { "Write a catalog with " code { "plangate init" } ", and send it with " code { "plangate catalog apply" } "." })) }
+                @else {
+                    (table("Plan matrix", &headings, html! {
+                        tr {
+                            th scope="row" { "Price" }
+                            @for plan in &plans { td {
+                                strong { (plan.formatted_price()) }
+                                small { (plan.interval.description()) @if plan.trial_days > 0 { ", " (plan.trial_days) "-day trial" } }
+                                small { code { (plan.code) } " version " (plan.grants.version()) }
+                                @if catalog.settings.default_plan.as_ref() == Some(&plan.code) { (badge("info", "Default")) }
+                                @if !plan.public { (badge("plain", "Private")) }
+                                @if !plan.active { (badge("warn", "Not sold")) }
+                            } }
+                        }
+                        @for (row, (_, feature, _)) in catalog.matrix_features().enumerate() {
+                            tr {
+                                th scope="row" {
+                                    (feature.description.as_ref().unwrap_or(&feature.key))
+                                    small { code { (feature.key) } @if feature.reset != Reset::Never { " per " (feature.reset) } @if feature.soft { ", soft" } }
+                                }
+                                @for column in &columns { td { (parts::value(&column[row])) } }
+                            }
+                        }
+                    }))
+                }
+            }))
+            @if catalog.addons.iter().any(|addon| addon.active) {
+                (card("Add-ons", table("Add-ons", &["Add-on", "Price", "Sold with", "Gives"], html! {
+                    @for addon in catalog.addons.iter().filter(|addon| addon.active) { tr {
+                        th scope="row" { (addon.name) small { code { (addon.code) } } }
+                        td { (catalog.addon_price(addon)) }
+                        td { (addon.plans.as_ref().map_or_else(|| "Every plan".into(), |plans| plans.join(", "))) }
+                        td {
+                            @let values = addon.grants.current().into_iter().flat_map(|grant| &grant.values);
+                            @for (feature, value) in catalog.features.iter().zip(values).filter(|(_, value)| **value != Value::Absent) {
+                                div { code { (feature.key) } " " (parts::value(value)) }
+                            }
+                        }
+                    } }
+                })))
+            }
+        },
+    )
+}
+
+pub async fn audit_log(State(app): State<App>, operator: Operator, Query(query): Query<EventQuery>) -> Rendered {
+    events::place(&app).await?;
+    let [account, kind] = [query.account, query.r#type].map(Option::unwrap_or_default);
+    let given = |text: &str| Some(text.to_string()).filter(|text| !text.is_empty());
+    let query = EventQuery {
+        account: given(&account),
+        r#type: given(kind.trim()),
+        limit: Some(50),
+        order: Some(Order::Newest),
+        cursor: query.cursor,
+    };
+    let found = query.page(&mut *app.db.reader().await?).await?;
+    page(
+        &operator,
+        "Audit log",
+        "Audit log",
+        Notice::None,
+        html! {
+            div.heading { h1 { "Audit log" } p { a.button href="/console/exports/events" { "Export the log" } } }
+            form.row role="search" action="/console/events" {
+                label.grow { "Account id" input type="search" name="account" value=(account) placeholder="The whole id"; }
+                label.grow { "Event type" input type="search" name="type" value=(kind) placeholder="subscription.canceled"; }
+                button.primary { "Filter" }
+            }
+            (card("Newest first, in UTC", html! {
+                @if found.entries.is_empty() { (empty("No events", html! { "Every change is listed here, with who made it and the state before and after." })) }
+                (parts::events(&found.entries, true))
+                @if found.has_more {
+                    nav.pager aria-label="Pages" { a.button href=(link("/console/events", &[("account", &account), ("type", &kind), ("cursor", &found.next_cursor)])) { "Older" } }
+                }
+            }))
+        },
+    )
+}
+
+pub async fn export(State(app): State<App>, _: Operator, Segment(name): Segment) -> Rendered {
+    Ok(transfer::export(app, &name).await?)
+}

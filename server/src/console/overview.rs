@@ -1,0 +1,163 @@
+//! The first page: how the business stands, and who needs attention.
+
+use std::collections::BTreeMap;
+
+use axum::extract::State;
+use maud::{Markup, html};
+use plangate_evaluator::Amount;
+use plangate_evaluator::calendar::{DAY, Time, later};
+use plangate_evaluator::catalog::{Catalog, Currency};
+use plangate_evaluator::lifecycle::{Predicate, Terms};
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, PgConnection};
+
+use super::layout::{Notice, Rendered, page};
+use super::parts::{account, card, day, empty, grouped, link, minute, status, table, words};
+use super::session::Operator;
+use crate::app::App;
+use crate::http::{Paging, Result};
+use crate::subscriptions::{Filter, Record, StoredTerms};
+use crate::{db, mirror};
+
+const QUEUE_LENGTH: i64 = 10;
+
+/// One currency's monthly recurring revenue, by plan.
+struct Revenue {
+    currency: Currency,
+    by_plan: BTreeMap<String, Amount>,
+}
+
+/// Of the subscriptions that give access and are past their trial. Also how many of those have no known price.
+async fn revenue(db: &mut PgConnection, catalog: &Catalog, now: Time) -> Result<(Vec<Revenue>, i64)> {
+    let [entitled, trialing] =
+        [Predicate::Entitled, Predicate::Trialing].map(|it| Filter::of(it, &catalog.settings, now).sql());
+    let sql = format!(
+        "SELECT terms, count(*) FROM subscriptions WHERE {entitled} AND ({trialing}) IS NOT TRUE GROUP BY terms"
+    );
+    let groups: Vec<(Json<StoredTerms>, i64)> = db::rows(AssertSqlSafe(sql)).persistent(false).fetch_all(db).await?;
+    let (mut currencies, mut unpriced) = (BTreeMap::new(), 0);
+    for (Json(terms), count) in groups {
+        let terms = Terms::from(terms);
+        match terms.monthly_total() {
+            None => unpriced += count,
+            Some(Amount::ZERO) => {}
+            Some(monthly) => {
+                let new = || Revenue { currency: terms.currency, by_plan: BTreeMap::new() };
+                let sum = currencies
+                    .entry(terms.currency.code().to_string())
+                    .or_insert_with(new)
+                    .by_plan
+                    .entry(terms.plan)
+                    .or_default();
+                *sum = *sum + monthly.times(count.try_into().unwrap_or(u32::MAX));
+            }
+        }
+    }
+    Ok((currencies.into_values().collect(), unpriced))
+}
+
+fn chart(revenue: &Revenue, catalog: &Catalog) -> Markup {
+    let money = |amount: Amount| grouped(revenue.currency.rounded(amount).fixed(revenue.currency.places));
+    let mut bars: Vec<(&String, &Amount)> = revenue.by_plan.iter().collect();
+    bars.sort_by_key(|(_, amount)| std::cmp::Reverse(**amount));
+    let longest = bars.first().map_or(1.0, |(_, amount)| amount.to_f64());
+    html! {
+        figure.chart {
+            figcaption { strong { (money(revenue.by_plan.values().copied().sum())) } " " (revenue.currency.code()) " a month" }
+            @for (code, amount) in bars {
+                div.bar {
+                    span { (catalog.plan(code).map_or(code, |plan| &plan.name)) }
+                    svg aria-hidden="true" width="100%" height="14" {
+                        rect width=(format!("{:.1}%", (100.0 * amount.to_f64() / longest).max(0.5))) height="14" rx="3" {}
+                    }
+                    span.number { (money(*amount)) }
+                }
+            }
+        }
+    }
+}
+
+async fn queue(db: &mut PgConnection, filter: &Filter, order: &str) -> Result<Vec<Record>> {
+    let sql = format!(
+        "SELECT * FROM subscriptions WHERE {} AND ended_at IS NULL ORDER BY {order} LIMIT {QUEUE_LENGTH}",
+        filter.sql()
+    );
+    Ok(db::rows(AssertSqlSafe(sql)).persistent(false).fetch_all(db).await?)
+}
+
+pub async fn show(State(app): State<App>, operator: Operator) -> Rendered {
+    let db = &mut *app.db.reader().await?;
+    let (now, edition) = app.present(db).await?;
+    let catalog = &edition.catalog;
+    let counts: Vec<(String, i64)> =
+        db::rows("SELECT status, count(*) FROM subscriptions GROUP BY status").fetch_all(&mut *db).await?;
+    let count = |status: &str| counts.iter().find(|it| it.0 == status).map_or(0, |it| it.1);
+    let (revenue, unpriced) = revenue(db, catalog, now).await?;
+    let mut trials = queue(db, &Filter::of(Predicate::Trialing, &catalog.settings, now), "trial_end").await?;
+    trials.retain(|it| it.state.period.end <= later(now, 7 * DAY));
+    let dunning = queue(db, &Filter::of(Predicate::PastDue, &catalog.settings, now), "past_due_since DESC").await?;
+    let problems = mirror::problems(db, Paging { page: None, per_page: Some(20) }).await?;
+
+    // Each status, with the filter that comes nearest to it. The rarer ones show only when there are any.
+    let always = [
+        ("active", "active"),
+        ("trialing", "trialing"),
+        ("past_due", "past_due"),
+        ("paused", "paused"),
+        ("canceled", "canceled"),
+    ];
+    let rare = [("unpaid", "past_due"), ("incomplete", "all"), ("incomplete_expired", "canceled")]
+        .into_iter()
+        .filter(|it| count(it.0) > 0);
+    let list = |filter: &str| link("/console/subscriptions", &[("filter", filter)]);
+    page(
+        &operator,
+        "Overview",
+        "Overview",
+        Notice::None,
+        html! {
+            div.heading { h1 { "Overview" } p.quiet { (minute(now)) " UTC" } }
+            @if catalog.plans.is_empty() {
+                (card("Start here", empty("There is no catalog yet", html! { "Write one with " code { "plangate init" } ", and send it with " code { "plangate catalog apply plangate.toml" } "." })))
+            }
+            div.tiles {
+                @for (status, filter) in always.into_iter().chain(rare) {
+                    a.tile href=(list(filter)) { span { (words(status)) } strong { (grouped(count(status))) } }
+                }
+            }
+            @if problems.total_count > 0 {
+                (card(&format!("Stripe subscriptions that need attention: {}", grouped(problems.total_count)), table("Stripe problems", &["Subscription", "Account", "Problem"], html! {
+                    @for it in &problems.entries { tr { td { code { (it.stripe_id) } } td { (account(&it.account_id)) } td.wide { (words(&it.code)) ": " (it.detail) } } }
+                })))
+            }
+            (card("Monthly recurring revenue", html! {
+                @if revenue.is_empty() { (empty("No recurring revenue yet", html! { "A subscription counts here once it has a price and is past its trial." })) }
+                div.charts { @for it in &revenue { (chart(it, catalog)) } }
+                @if unpriced > 0 { p.quiet { "Not counted, for want of a known price: " (grouped(unpriced)) " on a custom price." } }
+            }))
+            div.columns {
+                (card("Trials ending in 7 days", html! {
+                    @if trials.is_empty() { (empty("None this week", html! { a href=(list("trialing")) { "See all trials" } })) }
+                    @else {
+                        (table("Trials ending", &["Account", "Ends", "Then"], html! {
+                            @for it in &trials { tr { td { (account(&it.account_id)) } td { (day(it.state.period.end)) } td { @if it.state.next_billing_date().is_some() { "Converts" } @else { "Lapses" } } } }
+                        }))
+                        p { a href=(list("trialing")) { "See all trials" } }
+                    }
+                }))
+                (card("Dunning queue", html! {
+                    @if dunning.is_empty() { (empty("Nobody is behind", html! { "An account shows here when a payment fails or an invoice is late." })) }
+                    @else {
+                        (table("Dunning queue", &["Account", "Status", "Tries", "Grace ends"], html! {
+                            @for it in &dunning { tr {
+                                td { (account(&it.account_id)) } td { (status(&it.state, now)) } td { (it.state.dunning.renewal_attempts) }
+                                td { @if let Some(end) = it.state.dunning.grace_period_end { (day(end)) } }
+                            } }
+                        }))
+                        p { a href=(list("past_due")) { "See all who are behind" } }
+                    }
+                }))
+            }
+        },
+    )
+}
