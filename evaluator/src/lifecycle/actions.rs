@@ -167,6 +167,8 @@ impl Subscription {
     fn resume(&mut self, now: Time) {
         let pause = millis_between(self.paused_at.take().unwrap_or(now), now);
         self.status = Status::Active;
+        // A due date that passed during the pause counts from now, or its grace would be over before it began.
+        self.invoice_due_at = self.invoice_due_at.map(|due| due.max(now));
         if pause > 0 {
             self.period = Window { start: later(self.period.start, pause), end: later(self.period.end, pause) };
             self.anchor = self.period.end;
@@ -195,13 +197,20 @@ impl Subscription {
         self.scheduled = None;
     }
 
-    /// Nothing is owed any more. An unpaid subscription whose period ran out starts a new one: the time
-    /// without access is not billed.
+    /// Takes on `terms` that were priced at `at` and paid for `now`. A new period that would be over already
+    /// starts now, so that paying late never brings renewals that are overdue on issue.
+    pub fn change_once_paid(&mut self, terms: Terms, at: Time, now: Time) {
+        let start = if terms.interval.period_from(at).end <= now { now } else { at };
+        self.change(terms, start);
+    }
+
+    /// Nothing is owed any more. If the period ran out while it was unpaid or incomplete, a new one starts: the
+    /// time without access is not billed.
     pub fn recover(&mut self, settings: &Settings, now: Time) {
         if self.canceled() || !(self.past_due() || self.incomplete()) {
             return;
         }
-        let lapsed = self.status == Status::Unpaid && self.period.end <= now;
+        let lapsed = self.status != Status::PastDue && self.period.end <= now;
         self.status = Status::Active;
         self.dunning = Dunning { charging: self.dunning.charging, ..Dunning::default() };
         if lapsed {

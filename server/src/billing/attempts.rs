@@ -1,10 +1,14 @@
 //! Decides when an invoice is charged, and takes in the outcome. The call itself is in `collector`.
 
+use plangate_evaluator::Amount;
 use plangate_evaluator::catalog::Collection;
+use plangate_evaluator::lifecycle::Subscription;
 use sqlx::types::Json;
 use uuid::Uuid;
 
+use super::books::money;
 use super::invoice::{Invoice, InvoiceKind, InvoiceStatus};
+use super::providers::AMOUNT_TOO_SMALL;
 use crate::accounts::{Ledger, PaymentMethod};
 use crate::db;
 use crate::http::Result;
@@ -105,38 +109,69 @@ impl Ledger<'_> {
         };
         let conclude = db::rows(
             "UPDATE payment_attempts SET status = $2, error = $3, reference = coalesce($4, reference), leased_until = NULL
-             WHERE id = $1 AND status = 'pending' RETURNING invoice_id, scheduled",
+             WHERE id = $1 AND status = 'pending' RETURNING invoice_id, scheduled, method",
         );
         let concluded =
             conclude.bind(attempt).bind(status).bind(error).bind(reference).fetch_optional(&mut *self.work.tx).await?;
-        let Some((invoice, scheduled)): Option<(Uuid, bool)> = concluded else { return Ok(()) };
+        let Some((invoice, scheduled, method)): Option<(Uuid, bool, Option<Json<PaymentMethod>>)> = concluded else {
+            return Ok(());
+        };
         let invoice = Invoice::by_id(&mut self.work.tx, invoice).await?;
         self.review_due = true;
         match verdict {
-            Verdict::Succeeded => self.receive(&invoice).await,
+            Verdict::Succeeded => self.succeeded(&invoice, scheduled).await,
             Verdict::Abandoned if invoice.unwanted => self.void(&invoice).await,
             Verdict::Abandoned => self.queue_charge(invoice.id, scheduled).await,
-            Verdict::Declined(code) => self.declined(&invoice, code, scheduled).await,
+            Verdict::Declined(code) => self.declined(&invoice, code, scheduled, method.as_deref()).await,
         }
     }
 
-    async fn declined(&mut self, invoice: &Invoice, code: String, scheduled: bool) -> Result<()> {
+    /// The subscription that depends on this invoice's charge, if any does.
+    fn dunned_for(&self, invoice: &Invoice) -> Option<Subscription> {
+        let duns = invoice.kind == InvoiceKind::Renewal && invoice.status == InvoiceStatus::Open;
+        let record = self.live().ok().filter(|it| duns && it.id == invoice.subscription_id)?;
+        (record.state.collection == Collection::Charge).then(|| record.state.clone())
+    }
+
+    async fn succeeded(&mut self, invoice: &Invoice, scheduled: bool) -> Result<()> {
+        self.receive(invoice).await?;
+        // The method works, so the rest of the arrears need not wait for a retry, which may never come.
+        if self.dunned_for(invoice).is_some_and(|state| state.past_due())
+            && let Some(oldest) = self.open_invoices().await?.first()
+            && !Invoice::is_charging(&mut self.work.tx, oldest.id).await?
+        {
+            self.queue_charge(oldest.id, scheduled).await?;
+        }
+        Ok(())
+    }
+
+    async fn declined(
+        &mut self,
+        invoice: &Invoice,
+        code: String,
+        scheduled: bool,
+        method: Option<&PaymentMethod>,
+    ) -> Result<()> {
+        let remainder = code == AMOUNT_TOO_SMALL && money(&invoice.credit_applied)? > Amount::ZERO;
         let failed = Invoice { last_payment_error: Some(code), ..invoice.clone() };
         self.update_invoice("invoice.payment_failed", invoice, &failed).await?;
         if invoice.unwanted {
             return self.void(&failed).await;
         }
-        let duns = invoice.kind == InvoiceKind::Renewal && invoice.status == InvoiceStatus::Open;
-        let Some(record) = self
-            .live()
-            .ok()
-            .filter(|it| duns && it.id == invoice.subscription_id && it.state.collection == Collection::Charge)
-        else {
-            return Ok(());
-        };
-        let mut next = record.state.clone();
+        let Some(before) = self.dunned_for(invoice) else { return Ok(()) };
+        // Credit left less than the provider will take. No card could pay that, so it must not cost the access.
+        if remainder {
+            let lost = Invoice { status: InvoiceStatus::Uncollectible, ..failed.clone() };
+            self.update_invoice("invoice.uncollectible", &failed, &lost).await?;
+            return self.recover_if_clear(&lost).await;
+        }
+        // A method that was saved while this charge was under way gets its try before anything is concluded.
+        if !before.paused() && self.facts.payment_method.as_ref().is_some_and(|saved| Some(saved) != method) {
+            return self.queue_charge(invoice.id, scheduled).await;
+        }
+        let mut next = before.clone();
         next.decline(scheduled, self.settings(), self.now);
-        let event = if next.status == record.state.status { "subscription.retry_failed" } else { decline_event(&next) };
+        let event = if next.status == before.status { "subscription.retry_failed" } else { decline_event(&next) };
         self.transition(event, self.now, next).await
     }
 }

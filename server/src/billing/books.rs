@@ -12,7 +12,7 @@ use crate::accounts::Ledger;
 use crate::db;
 use crate::http::{Problem, Result};
 
-fn money(text: &str) -> Result<Amount> {
+pub(super) fn money(text: &str) -> Result<Amount> {
     text.parse().map_err(Problem::internal)
 }
 
@@ -127,7 +127,29 @@ impl Ledger<'_> {
         }
     }
 
-    /// Voiding a period's invoice forgives it. Voiding a change's invoice drops the change.
+    /// Voids a period's invoice, so that the period is free.
+    pub(super) async fn forgive(&mut self, invoice: &Invoice) -> Result<()> {
+        let superseded = db::scalar(
+            "SELECT EXISTS (SELECT FROM invoices WHERE subscription_id = $1 AND kind = 'renewal' AND period_start > $2)",
+        );
+        let superseded: bool =
+            superseded.bind(invoice.subscription_id).bind(invoice.period_start).fetch_one(&mut *self.work.tx).await?;
+        let current = self.facts.record.as_ref().is_some_and(|it| it.id == invoice.subscription_id) && !superseded;
+        if current && invoice.status == InvoiceStatus::Open {
+            self.forfeit_credit(invoice)?;
+        }
+        self.void(invoice).await?;
+        self.recover_if_clear(invoice).await
+    }
+
+    /// An open invoice took all the credit there was, so what is there now was earned on time that it was to pay
+    /// for. That must not outlive the debt.
+    fn forfeit_credit(&mut self, unpaid: &Invoice) -> Result<()> {
+        self.add_to_balance(&unpaid.currency, -money(&unpaid.total)?);
+        Ok(())
+    }
+
+    /// Gives back the credit that the invoice took, and drops the change that waited for it.
     pub(super) async fn void(&mut self, invoice: &Invoice) -> Result<()> {
         self.update_invoice("invoice.voided", invoice, &Invoice { status: InvoiceStatus::Void, ..invoice.clone() })
             .await?;
@@ -181,7 +203,8 @@ impl Ledger<'_> {
         }
         // The date of the invoice just settled must not make it overdue again before the review.
         next.invoice_due_at = None;
-        let starts_period = next.period != before.period;
+        // A first payment that came late pays for the period that starts now.
+        let starts_period = next.period != before.period && !before.incomplete();
         self.transition(
             if before.incomplete() { "subscription.activated" } else { "subscription.recovered" },
             now,
@@ -201,18 +224,20 @@ impl Ledger<'_> {
             } else if overdue {
                 let lost = Invoice { status: InvoiceStatus::Uncollectible, ..invoice.clone() };
                 self.update_invoice("invoice.uncollectible", &invoice, &lost).await?;
-                // Credit that was earned on time never paid for must not outlive the debt.
-                self.add_to_balance(&invoice.currency, -money(&invoice.total)?);
+                self.forfeit_credit(&invoice)?;
             }
         }
         Ok(())
     }
 
-    /// Whether the last period's invoice was voided.
+    /// Whether the last period's invoice was voided, and no change has paid for another period since.
     pub async fn period_was_waived(&mut self) -> Result<bool> {
-        let last = db::scalar(
-            "SELECT status FROM invoices WHERE subscription_id = $1 AND kind = 'renewal' ORDER BY period_start DESC LIMIT 1",
+        let waived = db::scalar(
+            "SELECT status = 'void' AND NOT EXISTS (
+                SELECT FROM invoices since WHERE account_id = last.account_id AND number > last.number
+                    AND subscription_id = $1 AND status = 'paid' AND period_end <> last.period_end)
+             FROM invoices last WHERE subscription_id = $1 AND kind = 'renewal' ORDER BY period_start DESC LIMIT 1",
         );
-        Ok(last.bind(self.live()?.id).fetch_optional(&mut *self.work.tx).await? == Some(InvoiceStatus::Void))
+        Ok(waived.bind(self.live()?.id).fetch_optional(&mut *self.work.tx).await? == Some(true))
     }
 }

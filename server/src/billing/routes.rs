@@ -111,9 +111,9 @@ async fn void_invoice(
 ) -> Result<Reply> {
     let mut work = app.begin(&caller.actor, key).await?;
     let (mut ledger, invoice) = owed(&mut work, id.id(), "void").await?;
-    ledger.void(&invoice).await?;
-    if invoice.kind == InvoiceKind::Renewal {
-        ledger.recover_if_clear(&invoice).await?;
+    match invoice.kind {
+        InvoiceKind::Renewal => ledger.forgive(&invoice).await?,
+        InvoiceKind::Change => ledger.void(&invoice).await?,
     }
     ledger.close().await?;
     work.reply(Reply::ok(&Invoice { status: InvoiceStatus::Void, ..invoice })).await

@@ -118,7 +118,7 @@ impl Ledger<'_> {
         let Some(record) = self.facts.record.as_mut() else { return Ok(()) };
         let Some(pending) = record.pending.take() else { return Ok(()) };
         let mut next = record.state.clone();
-        next.change(pending.terms.into(), pending.at);
+        next.change_once_paid(pending.terms.into(), pending.at, self.now);
         next.scheduled = pending.scheduled.map(Into::into);
         self.amend("subscription.changed", next).await
     }

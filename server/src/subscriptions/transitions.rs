@@ -1,12 +1,15 @@
 //! Stores the evaluator's transitions, with their events and what follows from them.
 
-use plangate_evaluator::calendar::Time;
+use plangate_evaluator::calendar::{Reset, Time, Window};
 use plangate_evaluator::catalog::Collection;
 use plangate_evaluator::lifecycle::{Action, Step, Subscription};
+use sqlx::types::Json;
 
 use super::{Record, SubscriptionState};
 use crate::accounts::Ledger;
+use crate::db;
 use crate::http::{Problem, Result};
+use crate::usage::UsageWindow;
 
 pub fn no_subscription() -> Problem {
     Problem::not_found("no_active_subscription", "the account has no subscription that has not ended")
@@ -84,7 +87,35 @@ impl Ledger<'_> {
             self.transition(event, self.now, next).await?;
             return self.bill_period(self.now).await;
         }
-        self.amend(event, next).await
+        let reopened = (action == Action::Resume).then_some((record.state.period, next.period));
+        self.amend(event, next).await?;
+        match reopened.filter(|(before, _)| before.end <= self.now) {
+            Some((before, after)) => self.reopen_usage(before, after).await,
+            None => Ok(()),
+        }
+    }
+
+    /// A period that ran out during a pause goes on, and so does its usage: a pause buys no second quota.
+    async fn reopen_usage(&mut self, before: Window, after: Window) -> Result<()> {
+        let features = self.edition.catalog.features.iter().filter(|it| it.reset == Reset::Period);
+        let features: Vec<String> = features.map(|it| it.key.clone()).collect();
+        let reopen = db::scalar(
+            "WITH closed AS (
+                DELETE FROM usage_windows WHERE account_id = $1 AND feature = ANY($2) AND window_start = $3 RETURNING *
+             )
+             INSERT INTO usage_windows AS w (account_id, feature, window_start, window_end, used, draws, announced)
+             SELECT account_id, feature, $4, $5, used, draws, announced FROM closed
+             ON CONFLICT (account_id, feature, window_start) DO UPDATE SET window_end = excluded.window_end,
+                used = excluded.used, draws = excluded.draws, announced = excluded.announced
+             RETURNING to_json(w)",
+        );
+        let reopen = reopen.bind(&self.facts.id).bind(features).bind(before.start).bind(after.start).bind(after.end);
+        let windows: Vec<Json<UsageWindow>> = reopen.fetch_all(&mut *self.work.tx).await?;
+        for Json(window) in windows {
+            self.facts.windows.retain(|it| !it.is(&window.feature, window.window_start));
+            self.facts.windows.push(window);
+        }
+        Ok(())
     }
 
     /// Refuses terms that would have to be charged to no payment method.
@@ -109,8 +140,11 @@ impl Ledger<'_> {
         let Some(record) = self.facts.record.as_mut().filter(|record| record.state != next) else { return Ok(()) };
         let before = record.clone();
         // A change is priced for one period of a running subscription.
-        let outdates_change = next.canceled() || next.paused() || next.period != before.state.period;
+        let stopped = next.canceled() || next.paused() || next.dunning.sweep_attempted_at.is_some();
+        let outdates_change = stopped || next.period != before.state.period;
         let ended = next.canceled() && !before.state.canceled();
+        // A scheduled change that was taken back must not return when the pending one is paid.
+        record.pending.iter_mut().filter(|_| next.scheduled.is_none()).for_each(|pending| pending.scheduled = None);
         record.state = next;
         let dropped = record.pending.take_if(|_| outdates_change);
         self.review_due = true;

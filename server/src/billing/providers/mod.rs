@@ -15,6 +15,9 @@ use crate::accounts::PaymentMethod;
 use crate::app::Config;
 use crate::http::{Problem, Result, check_text};
 
+/// The code of a decline because the amount is below the provider's minimum.
+pub const AMOUNT_TOO_SMALL: &str = "amount_too_small";
+
 pub struct Charge<'a> {
     /// The idempotency key. It is the same on every try of one attempt.
     pub key: Uuid,
