@@ -1,11 +1,11 @@
-import { Account, checkedId } from '../account.js';
+import { Account } from '../account.js';
 import { PlangateError, hasCode } from '../error.js';
 import { backoff, pause } from '../http.js';
 import { type Snapshot, load } from '../snapshot.js';
 import type { Matrix } from '../types.js';
 import { ready } from '../wasm/runtime.js';
 import { Origin, type OriginOptions } from './origin.js';
-import { Shelf, type SnapshotStorage } from './saved.js';
+import { type SnapshotStorage, type Write, shelf } from './saved.js';
 import { lines } from './stream.js';
 
 export interface ConnectOptions extends OriginOptions {
@@ -13,12 +13,13 @@ export interface ConnectOptions extends OriginOptions {
   storage?: SnapshotStorage | false | undefined;
   /** `false` only polls. */
   stream?: boolean | undefined;
-  /** The longest wait between two tries while there is no stream, in milliseconds. Default: 30,000. */
+  /** The longest wait between two tries while there is no stream, in milliseconds, up to a day. Default: 30,000. */
   pollInterval?: number | undefined;
   /** Told of each failure that the client recovers from by itself. */
   onError?: ((error: PlangateError) => void) | undefined;
 }
 
+const DAY_MS = 86_400_000;
 const ANSWER_MS = 10_000;
 /** Three of the server's heartbeats. */
 const SILENCE_MS = 45_000;
@@ -43,7 +44,7 @@ export class LiveAccount extends Account {
     snapshot: Snapshot,
     skew: number,
     private readonly origin: Origin,
-    private readonly shelf: Shelf,
+    private readonly write: Write,
     private readonly options: ConnectOptions,
   ) {
     super(snapshot.core, options.account, skew);
@@ -63,8 +64,11 @@ export class LiveAccount extends Account {
 
   /** Fetches the snapshot now. Await it after a change of your own, to read what you wrote. */
   async refresh(): Promise<void> {
-    await this.poll();
-    this.waking.abort();
+    await this.poll().catch((error: unknown) => {
+      throw asPlangateError(error);
+    });
+    // The server answers again, so the stream need not wait out its backoff.
+    if (this.options.stream !== false) this.waking.abort();
   }
 
   /** Stops all requests and timers. The account goes on answering from its last snapshot. */
@@ -88,7 +92,7 @@ export class LiveAccount extends Account {
       const started = Date.now();
       if (stream) await this.listen().catch((error: unknown) => this.report(error));
       // A stream that broke at once must not be retried at once, even if it did send a snapshot.
-      if (this.status === 'streaming' && Date.now() - started > 1000) failures = 0;
+      if (stream ? this.status === 'streaming' && Date.now() - started > 1000 : this.status !== 'offline') failures = 0;
       if (this.status === 'streaming') this.become('polling');
       const halfLife = Math.max(250, (this.snapshot.expiresAt - this.snapshot.issuedAt) / 2);
       const longest = Math.min(pollInterval, halfLife);
@@ -105,11 +109,7 @@ export class LiveAccount extends Account {
 
   /** @internal */
   async poll(): Promise<void> {
-    await this.watched(async (signal) => {
-      const response = await this.origin.get('snapshot', signal);
-      const skew = skewOf(response.headers.get('plangate-time'));
-      this.accept(await this.origin.verify(await response.text(), signal), skew);
-    });
+    await this.watched(async (signal) => this.accept(...(await fetchSnapshot(this.origin, signal))));
     if (this.status === 'offline') this.become('polling');
   }
 
@@ -119,10 +119,14 @@ export class LiveAccount extends Account {
       for await (const line of lines(await this.origin.get('stream', signal))) {
         alive();
         if (line.startsWith(': time ')) skew = skewOf(line.slice(7));
-        else if (line.startsWith('data:'))
-          this.accept(await this.origin.verify(line.slice(5), signal), skew, 'streaming');
-        else if (line.trim() === '' && this.correct(skew)) this.changed();
-        if (line.trim() === '') skew = undefined;
+        else if (line.startsWith('data:')) {
+          this.accept(await this.origin.verify(line.slice(5).trim(), signal), skew, 'streaming');
+          // The time of an event counts only if its snapshot does.
+          skew = undefined;
+        } else if (!line.trim()) {
+          if (this.correct(skew)) this.changed();
+          skew = undefined;
+        }
       }
     });
   }
@@ -134,6 +138,7 @@ export class LiveAccount extends Account {
     let watchdog = setTimeout(abort, ANSWER_MS);
     this.closing.signal.addEventListener('abort', abort);
     try {
+      if (this.status === 'closed') throw new PlangateError('closed', 'the account was closed');
       await work(controller.signal, () => {
         clearTimeout(watchdog);
         watchdog = setTimeout(abort, SILENCE_MS);
@@ -146,6 +151,7 @@ export class LiveAccount extends Account {
   }
 
   private accept(next: Snapshot, skew: number | undefined, status = this.status): void {
+    if (this.status === 'closed') return;
     next.account(this.id);
     const held = this.snapshot.core;
     // Revisions under keys that the server no longer has are those of another database.
@@ -169,7 +175,7 @@ export class LiveAccount extends Account {
   /** @internal */
   save(): void {
     const { jws, jwks } = this.core;
-    this.shelf.write({ jws, keys: jwks, skew: this.skew }).catch((cause: unknown) => {
+    this.write({ jws, keys: jwks, skew: this.skew }).catch((cause: unknown) => {
       this.report(new PlangateError('storage_failed', `the snapshot was not stored (${cause})`, { cause }));
     });
   }
@@ -184,12 +190,12 @@ export class LiveAccount extends Account {
   private changed(): void {
     if (this.status === 'closed') return;
     this.await(this.nextChange());
-    for (const listener of this.listeners) {
+    // A copy, or a listener that subscribes again would be called for ever.
+    for (const listener of [...this.listeners]) {
       try {
-        listener(this);
+        if (this.listeners.has(listener)) listener(this);
       } catch (cause) {
-        const error = new PlangateError('listener_failed', `a listener threw (${cause})`, { cause });
-        (this.options.onError ?? console.error)(error);
+        this.report(new PlangateError('listener_failed', `a listener threw (${cause})`, { cause }), console.error);
       }
     }
   }
@@ -202,9 +208,14 @@ export class LiveAccount extends Account {
   }
 
   /** @internal */
-  report(error: unknown): void {
+  report(error: unknown, otherwise?: (error: PlangateError) => void): void {
     if (this.status === 'closed') return;
-    this.options.onError?.(asPlangateError(error));
+    try {
+      (this.options.onError ?? otherwise)?.(asPlangateError(error));
+    } catch (thrown) {
+      // It must not end the loop that keeps the account current.
+      console.error(thrown);
+    }
   }
 }
 
@@ -212,6 +223,12 @@ function asPlangateError(cause: unknown): PlangateError {
   return cause instanceof PlangateError
     ? cause
     : new PlangateError('network_error', `the connection broke (${cause})`, { cause });
+}
+
+async function fetchSnapshot(origin: Origin, signal: AbortSignal): Promise<[Snapshot, skew: number | undefined]> {
+  const response = await origin.get('snapshot', signal);
+  const skew = skewOf(response.headers.get('plangate-time'));
+  return [await origin.verify(await response.text(), signal), skew];
 }
 
 function skewOf(serverTime: string | null): number | undefined {
@@ -229,10 +246,15 @@ function kidOf(jws: string): string {
  * that was stored last. With none, or if the server refuses the token, it throws.
  */
 export async function connect(options: ConnectOptions): Promise<LiveAccount> {
+  const { pollInterval = 1 } = options;
+  // A timer takes 0, NaN and Infinity alike as "at once".
+  if (!(pollInterval >= 1 && pollInterval <= DAY_MS)) {
+    throw new PlangateError('invalid_options', `pollInterval must be from 1 to ${DAY_MS}, not ${pollInterval}`);
+  }
   const origin = new Origin(options);
-  const shelf = new Shelf(`plangate:${origin.url}:${checkedId(options.account)}`, options.storage);
-  const [saved] = await Promise.all([shelf.read(), ready()]);
-  const start = (snapshot: Snapshot, skew: number) => new LiveAccount(snapshot, skew, origin, shelf, options);
+  const [read, write] = shelf(`plangate:${origin.url}:${options.account}`, options.storage);
+  const [saved] = await Promise.all([read(), ready()]);
+  const start = (snapshot: Snapshot, skew = 0) => new LiveAccount(snapshot, skew, origin, write, options);
 
   let live = await (saved &&
     load(saved.jws, { keys: origin.keys ?? saved.keys })
@@ -243,10 +265,7 @@ export async function connect(options: ConnectOptions): Promise<LiveAccount> {
       origin.keys = live.core.jwks;
       await live.poll();
     } else {
-      const signal = AbortSignal.timeout(ANSWER_MS);
-      const response = await origin.get('snapshot', signal);
-      const skew = skewOf(response.headers.get('plangate-time'));
-      live = start(await origin.verify(await response.text(), signal), skew ?? 0);
+      live = start(...(await fetchSnapshot(origin, AbortSignal.timeout(ANSWER_MS))));
       live.status = 'polling';
       live.save();
     }

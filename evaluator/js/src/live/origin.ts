@@ -1,3 +1,4 @@
+import { checkedId } from '../account.js';
 import { PlangateError, hasCode } from '../error.js';
 import { type Fetch, baseUrl, request } from '../http.js';
 import { type Snapshot, keysText, load } from '../snapshot.js';
@@ -25,6 +26,10 @@ export class Origin {
   private token: string | undefined;
 
   constructor(private readonly options: OriginOptions) {
+    // A URL drops the segments `.` and `..`, and cannot hold half of a surrogate pair.
+    if (/^\.{0,2}$|\p{Cs}/u.test(checkedId(options.account))) {
+      throw new PlangateError('invalid_account', `no URL can name the account "${options.account}"`);
+    }
     this.url = baseUrl(options.url);
     this.keys = options.keys && keysText(options.keys);
   }
@@ -40,11 +45,16 @@ export class Origin {
       ]).catch((cause: unknown) => {
         throw new PlangateError('token_unavailable', `the token function failed (${cause})`, { cause });
       });
-      this.token = typeof given === 'string' ? given : given?.token;
+      const text = typeof given === 'string' ? given : given?.token;
+      // One that no header can carry would never be refused, and so never be replaced.
+      if (!/^\s*[!-~]+\s*$/.test(text ?? '')) throw new PlangateError('token_unavailable', 'no token was given');
+      this.token = text.trim();
     }
     try {
       const url = `${this.url}/v1/accounts/${encodeURIComponent(account)}/${route}`;
-      return await request(fetch, url, { headers: { authorization: `Bearer ${this.token}` }, signal });
+      // On a 304, a browser's cache would hand back an older snapshot than the stream brought.
+      const headers = { authorization: `Bearer ${this.token}` };
+      return await request(fetch, url, { headers, signal, cache: 'no-store' });
     } catch (error) {
       const { status } = error as PlangateError;
       if (status === 401 || status === 403) this.token = undefined;

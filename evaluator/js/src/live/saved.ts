@@ -11,27 +11,22 @@ export interface Saved {
   skew: number;
 }
 
+/** @internal */
+export type Write = (saved: Saved) => Promise<unknown>;
+
 /** @internal Storage may be missing, full, forbidden or hold anything. None of that may stop a client. */
-export class Shelf {
-  constructor(
-    private readonly key: string,
-    private readonly storage: SnapshotStorage | false | undefined,
-  ) {}
-
-  private open(): SnapshotStorage | undefined {
-    return (this.storage ?? (typeof document === 'object' && localStorage)) || undefined;
-  }
-
-  async read(): Promise<Saved | undefined> {
+export function shelf(
+  key: string,
+  storage: SnapshotStorage | false | undefined,
+): [read: () => Promise<Saved | undefined>, write: Write] {
+  const open = () => (storage ?? (typeof document === 'object' && localStorage)) || undefined;
+  async function read() {
     try {
-      const saved = JSON.parse((await this.open()?.getItem(this.key)) ?? '') as Saved;
+      const saved = JSON.parse((await open()?.getItem(key)) ?? '') as Saved;
       return Number.isFinite(saved.skew) ? saved : undefined;
     } catch {
       return undefined;
     }
   }
-
-  async write(saved: Saved): Promise<void> {
-    await this.open()?.setItem(this.key, JSON.stringify(saved));
-  }
+  return [read, async (saved) => open()?.setItem(key, JSON.stringify(saved))];
 }
