@@ -1,5 +1,5 @@
 import type { Account } from '../account.js';
-import type { PlangateError } from '../error.js';
+import { type PlangateError, hasCode } from '../error.js';
 import { backoff, pause } from '../http.js';
 import { type ConnectOptions, type LiveAccount, connect } from './live.js';
 
@@ -34,6 +34,8 @@ export async function keepConnecting(
       return live;
     } catch (error) {
       if (!signal.aborted) await failed(error as PlangateError);
+      // No later try can mend these, and a bad `pollInterval` would make the wait nothing.
+      if (hasCode(error, 'invalid_options') || hasCode(error, 'invalid_account')) break;
       await pause(backoff(failures, 500, options.pollInterval ?? 30_000), signal);
     }
   }
