@@ -1,17 +1,10 @@
 // What the page and the backend say to each other.
+import type { Api } from 'plangate/client';
 
 /** The test provider's tokens: one card pays, and the other never does. */
 export type Card = 'ok' | 'decline';
 
-export interface Invoice {
-  number: number;
-  status: 'open' | 'paid' | 'void' | 'uncollectible';
-  total: string;
-  currency: string;
-  created_at: string;
-  last_payment_error: string | null;
-  lines: { description: string }[];
-}
+export type Invoice = Api.Invoice;
 
 /** What a snapshot leaves out on purpose. Every action answers with it. */
 export interface Billing {

@@ -142,7 +142,7 @@ test('the meter is live, the limit is hit, an add-on lifts it, and the next mont
   const ui = await openPage(t, browser, demo);
   await plangate.card(ui.account, 'ok');
   await plangate.subscribe(ui.account, 'pro', { trial_days: 0 });
-  await ui.shows('invoices', '€29');
+  await ui.shows('invoices', 'paid€29');
   await plangate.use(ui.account, 'events', 2500);
   await ui.shows('events', '2,500 of 5,000');
   await ui.press('Send 2,500 events');

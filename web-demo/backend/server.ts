@@ -1,13 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { extname } from 'node:path';
+import { ApiError, createClient } from 'plangate/client';
 import type { Actions, Addon, Workspace } from '../protocol.js';
 import { visitors } from '../traffic.js';
+import { DevClock } from './clock.js';
 import { Customer } from './customer.js';
-import { Plangate, Refusal } from './plangate.js';
+import { Refusal, invalid } from './refusal.js';
 
 const MAX_BODY = 4096;
-const MAX_JUMP = 3660 * 86_400_000;
 const TYPES: Record<string, string> = {
   '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript',
@@ -17,8 +18,6 @@ const TYPES: Record<string, string> = {
 
 type Body = Record<string, unknown>;
 type Kinds = { string: string; number: number; boolean: boolean };
-
-const invalid = (message: string) => new Refusal(422, 'invalid_request', message);
 
 function field<K extends keyof Kinds>(body: Body, name: string, kind: K): Kinds[K] {
   if (typeof body[name] !== kind) throw invalid(`${name} must be a ${kind}`);
@@ -47,39 +46,35 @@ function send(response: ServerResponse, status: number, body: object): void {
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
 }
 
-/** `key` is an admin key only because the demo moves the clock and reads the catalog. */
+/** `key` is an admin key only because the demo moves the clock. */
 export function createBackend(options: { url: string; key: string; files: Map<string, string> }): RequestListener {
-  const plangate = new Plangate(options.url, options.key);
-  const policy = `default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self' ${plangate.url}`;
-  const now = async () => Date.parse((await plangate.call<{ now: string }>('GET', 'dev/clock')).now);
+  const plangate = createClient(options);
+  const clock = new DevClock(options);
+  const policy = `default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; connect-src 'self' ${options.url}`;
 
-  async function moveClock(to: number): Promise<void> {
-    const jump = to - (await now());
-    if (jump > MAX_JUMP) throw invalid('to must be within ten years');
-    if (jump > 0) await plangate.call('POST', 'dev/clock', { now: new Date(to).toISOString() });
-  }
-
-  const actions: Record<keyof Actions, (customer: Customer, body: Body) => Promise<void>> = {
+  const actions: Record<keyof Actions, (customer: Customer, body: Body) => Promise<unknown>> = {
     plan: (customer, body) => customer.choose(field(body, 'plan', 'string')),
     cancel: (customer, body) => customer.cancel(field(body, 'atPeriodEnd', 'boolean')),
     keep: (customer) => customer.keep(),
     packs: (customer, body) => customer.setEventPacks(field(body, 'quantity', 'number')),
     card: (customer, body) => customer.saveCard(field(body, 'card', 'string')),
     events: (customer, body) => customer.track(field(body, 'amount', 'number')),
-    clock: (_, body) => moveClock(field(body, 'to', 'number')),
+    clock: (_, body) => clock.moveTo(field(body, 'to', 'number')),
   };
 
   async function read(path: string, customer: Customer): Promise<object | undefined> {
     if (path === '/api/billing') return customer.billing();
     if (path === '/api/workspace') {
-      const { addons } = await plangate.call<{ addons: { event_pack: Addon } }>('GET', 'catalog');
+      const { addons } = (await plangate.getCatalog()) as { addons: { event_pack: Addon } };
       const billing = await customer.billing();
       const { account } = customer;
-      return { account, plangateUrl: plangate.url, eventPack: addons.event_pack, billing } satisfies Workspace;
+      return { account, plangateUrl: options.url, eventPack: addons.event_pack, billing } satisfies Workspace;
     }
     if (path === '/api/report') {
       await customer.require('export_csv');
-      const rows = visitors(await now(), 30).map((it) => `${new Date(it.day).toISOString().slice(0, 10)},${it.count}`);
+      const rows = visitors(await clock.now(), 30).map(
+        (it) => `${new Date(it.day).toISOString().slice(0, 10)},${it.count}`,
+      );
       return { csv: ['day,visitors', ...rows, ''].join('\n') };
     }
     return undefined;
@@ -112,8 +107,8 @@ export function createBackend(options: { url: string; key: string; files: Map<st
 
   return (request, response) => {
     answer(request, response).catch((error: unknown) => {
-      const refusal = error instanceof Refusal ? error : new Refusal(502, 'unavailable', `Plangate failed: ${error}`);
-      send(response, refusal.status, { code: refusal.code, message: refusal.message });
+      const known = error instanceof Refusal || error instanceof ApiError ? error : undefined;
+      send(response, known?.status ?? 502, { code: known?.code ?? 'failed', message: known?.message ?? `${error}` });
     });
   };
 }

@@ -15,6 +15,8 @@ export class Session {
 
   /** Where the time control took the page while it was offline. */
   private instant: number | undefined;
+  /** Whether an action is on its way, whose answer brings the invoices. */
+  private sending = false;
   private queue = Promise.resolve();
   private noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -41,7 +43,7 @@ export class Session {
     live.subscribe(() => {
       const subscription = JSON.stringify(live.subscription());
       // Something else changed it, such as the console, so the invoices may have changed too.
-      if (subscription !== seen && !this.pending && !this.offline) this.run(() => this.loadBilling());
+      if (subscription !== seen && !this.sending && !this.offline) this.enqueue(() => this.loadBilling());
       seen = subscription;
       if (this.instant && !this.pending && !this.offline) this.run(() => this.catchUp());
       this.onChange();
@@ -115,25 +117,32 @@ export class Session {
   }
 
   private async send<A extends keyof Actions>(action: A, body: Actions[A]): Promise<void> {
+    this.sending = true;
     try {
       this.billing = await this.network.api<Billing>(action, body);
+      // The stream brings the change too. This makes sure that the next action starts from it.
+      await this.live.refresh();
     } catch (error) {
       // A declined charge leaves an invoice behind.
       if (error instanceof Refused && error.code === 'payment_failed') await this.loadBilling();
       throw error;
+    } finally {
+      this.sending = false;
     }
-    // The stream brings the change too. This makes sure that the next action starts from it.
-    await this.live.refresh();
   }
 
   private async loadBilling(): Promise<void> {
     this.billing = await this.network.api<Billing>('billing');
   }
 
-  /** One at a time, in the order of the clicks. */
   private run(work: () => Promise<void>): void {
-    this.pending++;
     this.notice = undefined;
+    this.enqueue(work);
+  }
+
+  /** One at a time, in the order of the clicks. */
+  private enqueue(work: () => Promise<void>): void {
+    this.pending++;
     this.onChange();
     this.queue = this.queue
       .then(work)
