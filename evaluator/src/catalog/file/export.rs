@@ -79,6 +79,23 @@ impl Draft {
     }
 }
 
+/// Rewrites the JSON of a catalog with one field to a line, and every digit of its numbers.
+pub fn to_indented_json(json: &str) -> Result<String, String> {
+    Ok(indented(&Node::from_json(json)?, "\n"))
+}
+
+fn indented(node: &Node, margin: &str) -> String {
+    match &node.kind {
+        Kind::Table(entries) if !entries.is_empty() => {
+            let inner = format!("{margin}  ");
+            let lines =
+                entries.iter().map(|(name, node)| format!("{inner}{}: {}", quoted(name), indented(node, &inner)));
+            format!("{{{}{margin}}}", lines.collect::<Vec<_>>().join(","))
+        }
+        _ => node.to_json(),
+    }
+}
+
 /// Rewrites the JSON of a catalog as TOML. It fails on a `null`, which TOML cannot hold.
 pub fn to_toml(json: &str) -> Result<String, String> {
     let mut out = String::new();

@@ -7,7 +7,7 @@ mod text;
 mod tree;
 mod values;
 
-pub use export::to_toml;
+pub use export::{to_indented_json, to_toml};
 pub use values::{is_key, parse_price, parse_value};
 
 use std::fmt;
@@ -61,10 +61,10 @@ pub struct Draft {
 type OwnValues = Vec<(usize, Value)>;
 
 impl Draft {
-    /// With no `format`, a file that starts with `{` is JSON.
+    /// With no `format`, a file that starts with `{` or a JSON comment is JSON.
     pub fn parse(bytes: &[u8], format: Option<Format>) -> Result<Self, Vec<Fault>> {
         let text = text::decode(bytes).map_err(|fault| vec![fault])?;
-        let sniffed = if text.trim_start().starts_with('{') { Format::Json } else { Format::Toml };
+        let sniffed = if text.trim_start().starts_with(['{', '/']) { Format::Json } else { Format::Toml };
         let mut checker = Checker::new(&text);
         let draft = tree::parse(&text, format.unwrap_or(sniffed), &mut checker).map(|root| read(&root, &mut checker));
         match (checker.faults(), draft) {
@@ -114,7 +114,7 @@ fn feature(key: &str, mut it: Fields) -> Feature {
 fn read_settings(mut it: Fields, catalog: &Catalog) -> Settings {
     let default = Settings::default();
     let settings = Settings {
-        default_plan: it.text("default_plan", 64).map(|code| code.to_ascii_lowercase()),
+        default_plan: it.text("default_plan", 64).map(|code| code.trim().to_ascii_lowercase()),
         collection: it.choice_among("collection", &["external", "charge", "invoice"]).unwrap_or(Collection::External),
         grace_days: it.whole("grace_days", 0..=365).unwrap_or(default.grace_days),
         past_due_access: it.flag("past_due_access").unwrap_or(default.past_due_access),

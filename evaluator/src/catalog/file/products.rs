@@ -64,7 +64,7 @@ pub fn read_addons(node: Option<&Node>, draft: &mut Draft, checker: &mut Checker
             values::price(node, None)?.ok_or_else(|| "an add-on's price cannot be custom".into())
         });
         let plans: Option<Vec<_>> =
-            it.texts("plans", 64).map(|codes| codes.iter().map(|it| it.to_ascii_lowercase()).collect());
+            it.texts("plans", 64).map(|codes| codes.iter().map(|it| it.trim().to_ascii_lowercase()).collect());
         for code in plans.iter().flatten().filter(|code| catalog.plan(code).is_none()).take(20) {
             it.fault("plans", &unknown("plan", code, catalog.plans.iter().map(|plan| plan.code.as_str())));
         }

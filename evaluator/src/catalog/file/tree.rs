@@ -35,7 +35,7 @@ pub fn parse(text: &str, format: Format, checker: &mut Checker) -> Option<Node> 
             for error in errors.iter().take(super::MAX_FAULTS) {
                 let offset = error.span().map_or(0, |span| span.start);
                 if lines.insert(super::text::place(text, offset).0) {
-                    checker.fault(offset, "", &toml_message(text, offset, error.message()));
+                    checker.fault(offset, "", &syntax_message(text, offset, error.message()));
                 }
             }
             errors.is_empty().then(|| from_toml(&DeValue::Table(table.into_inner()), 0, checker))
@@ -57,18 +57,32 @@ pub fn parse(text: &str, format: Format, checker: &mut Checker) -> Option<Node> 
             match jsonc_parser::parse_to_ast(text, &Default::default(), &options).map(|parsed| parsed.value) {
                 Ok(Some(value)) => return Some(from_json(&value, value.start(), checker)),
                 Ok(None) => checker.fault(0, "", "the file is empty"),
-                Err(error) => checker.fault(error.range().start, "", &error.kind().to_string()),
+                Err(error) => {
+                    let offset = error.range().start;
+                    checker.fault(offset, "", &syntax_message(text, offset, &error.kind().to_string()));
+                }
             }
             None
         }
     }
 }
 
-/// The parser's own words do not help with a comma in a bare number, which is a likely slip.
-fn toml_message(text: &str, offset: usize, message: &str) -> String {
-    let line = text.lines().nth(super::text::place(text, offset).0 - 1).unwrap_or_default();
+/// The parsers' own words do not help with the likely slips: a comma in a bare number, and what comes along when
+/// text is pasted from a web page or a word processor.
+fn syntax_message(text: &str, offset: usize, message: &str) -> String {
+    let (line, column) = super::text::place(text, offset);
+    let line = text.lines().nth(line - 1).unwrap_or_default();
     let value = line.split_once('=').map_or("", |(_, value)| value.split('#').next().unwrap_or_default().trim());
-    super::values::ambiguity(value).unwrap_or_else(|| message.into())
+    let found: String = line.chars().skip(column - 1).take(30).collect();
+    if line.trim_start().starts_with("```") {
+        return "a Markdown code fence is no part of a catalog; remove this line".into();
+    }
+    super::values::ambiguity(value).unwrap_or_else(|| match found.chars().next() {
+        Some(it) if it.is_whitespace() && !it.is_ascii() => format!("U+{:04X} is not a plain space", u32::from(it)),
+        Some(it @ ('“' | '”' | '‘' | '’')) => format!("{it} is not a plain quotation mark"),
+        Some(_) => format!("{message}, at {:?}", found.trim_end()),
+        None => message.into(),
+    })
 }
 
 fn from_toml(value: &DeValue, offset: usize, checker: &mut Checker) -> Node {

@@ -76,20 +76,28 @@ pub fn price(node: &Node, currency: Option<Currency>) -> Result<Option<Amount>, 
     if price >= MAX_MONEY {
         return Err(format!("must be below {MAX_MONEY}"));
     }
-    match (currency, &node.kind) {
-        // In EUR, "1.000" is either a thousand or one with a place too many. Neither is safe to guess.
-        (Some(it), Kind::Text(text) | Kind::Number(text)) if it.places < 3 && is_grouped(text.trim()) => Err(format!(
-            "{} is ambiguous: it has more decimal places than {} allows, and a point does not group thousands",
-            node.quote(),
-            it.code()
-        )),
-        (Some(currency), _) => fits(price, currency).map(|()| Some(price)),
-        _ => Ok(Some(price)),
+    if let Some(currency) = currency {
+        fits(price, currency)?;
+        if currency.places < 3 && grouped_part(node).is_some() {
+            return Err(ambiguous_point(node));
+        }
     }
+    Ok(Some(price))
 }
 
-fn is_grouped(text: &str) -> bool {
-    text.split_once('.').is_some_and(|(whole, rest)| whole.len() <= 3 && !whole.starts_with('0') && rest == "000")
+/// The last three digits of a number such as `1.200`, whose needless zero suggests that the point groups thousands.
+fn grouped_part(node: &Node) -> Option<&str> {
+    let (Kind::Number(text) | Kind::Text(text)) = &node.kind else { return None };
+    let (whole, rest) = text.trim().split_once('.')?;
+    let is_group = rest.len() == 3 && rest.ends_with('0') && rest.bytes().all(|byte| byte.is_ascii_digit());
+    (is_group && whole.len() <= 3 && !whole.starts_with('0')).then_some(rest)
+}
+
+fn ambiguous_point(node: &Node) -> String {
+    format!(
+        "{} is ambiguous: a point may group thousands or mark decimals. Write no grouping, and no needless decimal places",
+        node.quote()
+    )
 }
 
 pub fn fits(price: Amount, currency: Currency) -> Result<(), String> {
@@ -114,6 +122,9 @@ pub fn json(node: &Node) -> Result<Box<str>, String> {
 
 pub fn value(node: &Node, kind: FeatureType) -> Result<Value, String> {
     let limit = |node: &Node| match &node.kind {
+        // A program may well write 2.500 for two and a half, so a bare number gets more trust than text.
+        Kind::Number(_) if grouped_part(node) == Some("000") => Err(ambiguous_point(node)),
+        Kind::Text(_) if grouped_part(node).is_some() => Err(ambiguous_point(node)),
         Kind::Number(_) => not_negative(node),
         Kind::Text(text) if text.contains(|it: char| it.is_ascii_digit()) => not_negative(node),
         _ => Err(format!("a limit must be a number, \"unlimited\" or {{ per_unit = number }}, not {}", node.quote())),
