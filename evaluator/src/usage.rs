@@ -48,8 +48,8 @@ pub struct Tally {
 
 impl AccountView<'_> {
     /// The effect of counting `amount` now. Credits pay for what is past the allowance, the one that expires
-    /// soonest first, and are the first to get back what is given back. `None` if `feature` is not a limit, or
-    /// the total would be too large.
+    /// soonest first, and get back what is given back before the allowance does. `None` if `feature` is not a
+    /// limit, or the total would be too large.
     pub fn tally(&self, feature: &str, mode: Mode, amount: Amount) -> Option<Tally> {
         let Holding { value, meter, .. } = self.holding(self.catalog.feature_index(feature));
         let meter = meter?;
@@ -72,7 +72,9 @@ impl AccountView<'_> {
                 owed = owed - draw;
             }
         }
-        let refund = (meter.used - used).clamp(Amount::ZERO, credited);
+        // What is still past the allowance stays paid for, so usage that nothing paid for is given back first.
+        let spare = credited - (used - allowance).max(Amount::ZERO);
+        let refund = (meter.used - used).min(spare).max(Amount::ZERO);
         Some(Tally { window: meter.window, used, draws, refund })
     }
 

@@ -78,6 +78,8 @@ pub async fn count(work: &mut Work, entries: &[&Entry]) -> Result<Vec<Result<Rep
     let ids: Vec<&str> = entries.iter().map(|it| it.account.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
     accounts::lock(&mut work.tx, &ids).await?;
     let mut facts = app.facts_of_all(&mut work.tx, &ids).await?;
+    // Of two credits that expire together, the older is spent first. The rows come in no order.
+    facts.iter_mut().for_each(|it| it.credits.sort_by_key(|credit| credit.id));
     let Some(revision) = facts.first().map(|it| it.moment.catalog_revision) else { return Ok(Vec::new()) };
     let edition = app.edition(&mut work.tx, revision).await?;
     let mut keys = used_keys(work, entries).await?;
@@ -125,6 +127,14 @@ fn too_large() -> Problem {
     Problem::invalid("amount", "would take the window's total to 2^53 or more")
 }
 
+/// When the subscription last began its windows anew, up to `at`. A stored window from before then was cut short
+/// there, whatever end it has.
+fn last_restart(facts: &Facts, edition: &Edition, at: Time) -> Time {
+    let restarts =
+        facts.projected(edition).map(|it| [Some(it.state.started_at), it.state.trial_end, it.state.ended_at]);
+    restarts.into_iter().flatten().flatten().filter(|time| *time <= at).max().unwrap_or(Time::UNIX_EPOCH)
+}
+
 impl Tallies {
     async fn count(
         &mut self,
@@ -157,7 +167,7 @@ impl Tallies {
                     "is in a window that has closed; use the mode record for late usage",
                 ));
             }
-            Some(window) => self.count_late(work, entry, at, window).await?,
+            Some(window) => self.count_late(work, entry, at, last_restart(facts, edition, at), window).await?,
             None if entry.mode == Mode::Consume && !decision.allowed => return Ok(decision),
             None => self.take(tally.ok_or_else(too_large)?, entry, facts),
         }
@@ -213,13 +223,21 @@ impl Tallies {
     }
 
     /// Into the window that was counting at `at`, or else the one that would have been. It spends no credits.
-    async fn count_late(&mut self, work: &mut Work, entry: &Entry, at: Time, otherwise: Window) -> Result<()> {
+    async fn count_late(
+        &mut self,
+        work: &mut Work,
+        entry: &Entry,
+        at: Time,
+        since: Time,
+        otherwise: Window,
+    ) -> Result<()> {
         let stored = db::scalar(
             "SELECT to_json(w) FROM usage_windows w WHERE account_id = $1 AND feature = $2
-                AND (window_start <= $3 AND window_end > $3 OR window_start = $4)
+                AND (window_start BETWEEN $5 AND $3 AND window_end > $3 OR window_start = $4)
              ORDER BY window_start DESC LIMIT 1",
         );
-        let stored = stored.bind(entry.account.as_str()).bind(&entry.feature).bind(at).bind(otherwise.start);
+        let stored =
+            stored.bind(entry.account.as_str()).bind(&entry.feature).bind(at).bind(otherwise.start).bind(since);
         let stored: Option<Json<UsageWindow>> = stored.fetch_optional(&mut *work.tx).await?;
         let stored = stored.map_or_else(|| UsageWindow::empty(&entry.account, &entry.feature, otherwise), |it| it.0);
         let key = (stored.account_id.clone(), stored.feature.clone(), stored.window_start);
