@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
 use clap::Subcommand;
-use plangate_evaluator::catalog::file::{Draft, Format, MAX_BYTES};
+use plangate_evaluator::catalog::file::{Draft, Format, MAX_BYTES, to_indented_json};
 use reqwest::Method;
 use serde_json::{Value, json};
 
@@ -73,7 +73,9 @@ pub async fn run(command: Command) -> anyhow::Result<()> {
         Command::Export { format } => {
             let client = Client::from_environment()?;
             let request = client.request(Method::GET, "/v1/catalog").header("accept", format!("application/{format}"));
-            say!("{}", client.send(request).await?.text().await?.trim_end());
+            let text = client.send(request).await?.text().await?;
+            let text = if format == "json" { to_indented_json(&text).map_err(|why| anyhow!(why))? } else { text };
+            say!("{}", text.trim_end());
         }
         Command::Move { code, addon, dry_run } => {
             let body = json!({ if addon { "addon" } else { "plan" }: code, "dry_run": dry_run });
@@ -90,7 +92,10 @@ async fn apply(file: &Path, existing: Option<Existing>, dry_run: bool) -> anyhow
         client.request(Method::PUT, "/v1/catalog").query(&[("dry_run", dry_run)]).query(&[("existing", existing)]);
     let difference = client.json(request.body(bytes)).await?;
     show(&difference);
-    if dry_run && existing.is_none() && difference["reduces_access"] == true {
+    let cannot_keep = |it: &Value| it["redefined"] == true && it["effect"] == "loss" && it["accounts"] != 0;
+    if dry_run && existing != Some(Existing::Move) && items(&difference["impact"]).iter().any(cannot_keep) {
+        say!("This tightens a feature's type, reset or softness, so applying it needs --existing move.");
+    } else if dry_run && existing.is_none() && difference["reduces_access"] == true {
         say!("This takes something away, so applying it needs --existing keep or --existing move.");
     }
     Ok(())

@@ -9,6 +9,7 @@ use super::client::{Client, items, plain, segment};
 
 #[derive(clap::Args)]
 pub struct Check {
+    #[arg(allow_negative_numbers = true)]
     account: String,
     feature: String,
     /// Ask whether this much of a limit fits

@@ -21,7 +21,11 @@ pub enum Command {
     /// Sign snapshots with a new key. The old one stays published until its snapshots have expired
     Rotate,
     /// Stop publishing an old signing key at once
-    Withdraw { kid: String },
+    Withdraw {
+        // A kid is base64url, so one in 64 starts with a hyphen.
+        #[arg(allow_hyphen_values = true)]
+        kid: String,
+    },
 }
 
 pub async fn run(command: Command) -> anyhow::Result<()> {
