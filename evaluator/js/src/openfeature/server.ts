@@ -3,9 +3,9 @@ import type { Account } from '../account.js';
 import { hasCode } from '../error.js';
 import { type FlagType, failure, missingTarget, resolve } from './flags.js';
 
-/** A replica, a snapshot, or anything else that gives an account by its id. */
+/** A gate in replica mode, a snapshot, or anything else that gives an account by its id. */
 export interface AccountSource {
-  account(id: string, context: EvaluationContext): Account | Promise<Account>;
+  account(id: string): Account | Promise<Account>;
 }
 
 type Answer<T> = Promise<ResolutionDetails<T>>;
@@ -36,7 +36,7 @@ export class PlangateServerProvider {
   private async resolve<T>(key: string, type: FlagType, fallback: T, context: EvaluationContext): Answer<T> {
     if (!context.targetingKey) return missingTarget(fallback);
     try {
-      return resolve(await this.source.account(context.targetingKey, context), key, type, fallback);
+      return resolve(await this.source.account(context.targetingKey), key, type, fallback);
     } catch (error) {
       // The SDK would take a thrown error's `code` for one of its own.
       const invalid = hasCode(error, 'account_not_in_snapshot') || hasCode(error, 'invalid_account');
