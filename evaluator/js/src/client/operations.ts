@@ -143,6 +143,18 @@ export interface Client {
       order?: ('oldest' | 'newest') | undefined;
     },
   ): Promise<Api.EventPage>;
+  /** `subscriptions`, `invoices` or `events` as CSV. No cell of it runs as a formula. `GET /v1/exports/{kind}` */
+  exportCsv(kind: string, options?: CallOptions): Promise<string>;
+  /** Imports subscriptions from CSV: all of them or none. It charges nobody for the past, and is safe to repeat. With `Accept: application/x-ndjson` the answer is lines of `{done, total}`, and then the result or a problem. `POST /v1/imports/subscriptions` */
+  importSubscriptions(
+    body: string | Uint8Array | Blob,
+    options?: CallOptions & {
+      /** Do all of it, and keep none of it. */
+      dry_run?: boolean | undefined;
+      /** Settles dates such as 03/04/2030. */
+      date_order?: ('dmy' | 'mdy') | undefined;
+    },
+  ): Promise<Api.Imported>;
   /** One invoice. `GET /v1/invoices/{id}` */
   getInvoice(id: string, options?: CallOptions): Promise<Api.Invoice>;
   /** Records an invoice as paid, or charges it. `POST /v1/invoices/{id}/pay` */
@@ -178,6 +190,17 @@ export interface Client {
   ): Promise<string>;
   /** The signed snapshot of the public plans and features. It needs no key, and a CDN may keep it for a minute. `GET /v1/snapshots/catalog` */
   getCatalogSnapshot(options?: CallOptions): Promise<string>;
+  /** Mirrors one page of the subscriptions in Stripe. It is safe to repeat, and to run while events arrive. `POST /v1/stripe/import` */
+  importStripePage(body?: Api.StripeImportRequest, options?: CallOptions): Promise<Api.StripeImport>;
+  /** The Stripe subscriptions that could not be mirrored, and why. Each is tried again when its cause may be gone. `GET /v1/stripe/problems` */
+  listStripeProblems(
+    options?: CallOptions & {
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.StripeProblemPage>;
   /** Subscriptions, newest first. `GET /v1/subscriptions` */
   listSubscriptions(
     options?: CallOptions & {
@@ -204,6 +227,28 @@ export interface Client {
   getSubscriptionById(id: string, options?: CallOptions): Promise<Api.Subscription>;
   /** Counts up to 1,000 records, in order, and gives a decision for each. If one is invalid, none is counted. `POST /v1/usage` */
   countUsageBatch(body: Api.UsageBatchRequest, options?: CallOptions): Promise<Api.DecisionList>;
+  /** The webhook endpoints. `GET /v1/webhooks` */
+  listWebhooks(options?: CallOptions): Promise<Api.EndpointList>;
+  /** Adds an endpoint. It gets the events from now on. `POST /v1/webhooks` */
+  createWebhook(body: Api.WebhookRequest, options?: CallOptions): Promise<Api.EndpointWithSecret>;
+  /** Removes an endpoint, with its delivery log. `DELETE /v1/webhooks/{id}` */
+  deleteWebhook(id: string, options?: CallOptions): Promise<Api.Endpoint>;
+  /** Turns an endpoint off or on. Once on again, it gets what it missed. `PUT /v1/webhooks/{id}` */
+  updateWebhook(id: string, body: Api.WebhookSwitchRequest, options?: CallOptions): Promise<Api.Endpoint>;
+  /** What was sent to an endpoint in the last 30 days, and what is still to be, newest first. `GET /v1/webhooks/{id}/deliveries` */
+  listWebhookDeliveries(
+    id: string,
+    options?: CallOptions & {
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.DeliveryPage>;
+  /** Sends a range of events to an endpoint again, or for the first time if they came before it. `POST /v1/webhooks/{id}/replay` */
+  replayWebhook(id: string, body: Api.ReplayRequest, options?: CallOptions): Promise<Api.Replayed>;
+  /** Makes a new secret. For 24 hours, messages carry a signature under each. `POST /v1/webhooks/{id}/rotate` */
+  rotateWebhookSecret(id: string, body?: Api.EmptyRequest, options?: CallOptions): Promise<Api.EndpointWithSecret>;
 }
 
 /** @internal */
@@ -267,6 +312,13 @@ export const operations: Record<keyof Client, Operation> = {
   },
   moveSubscribers: { method: 'POST', path: '/v1/catalog/move', body: ['application/json'] },
   listEvents: { method: 'GET', path: '/v1/events', query: ['cursor', 'limit', 'account', 'type', 'order'] },
+  exportCsv: { method: 'GET', path: '/v1/exports/{kind}' },
+  importSubscriptions: {
+    method: 'POST',
+    path: '/v1/imports/subscriptions',
+    query: ['dry_run', 'date_order'],
+    body: ['text/csv'],
+  },
   getInvoice: { method: 'GET', path: '/v1/invoices/{id}' },
   payInvoice: { method: 'POST', path: '/v1/invoices/{id}/pay', body: ['application/json'], charges: true },
   voidInvoice: { method: 'POST', path: '/v1/invoices/{id}/void', body: ['application/json'] },
@@ -281,8 +333,17 @@ export const operations: Record<keyof Client, Operation> = {
   withdrawSigningKey: { method: 'DELETE', path: '/v1/signing-keys/{kid}' },
   getAccountsSnapshot: { method: 'GET', path: '/v1/snapshots/accounts', query: ['cursor', 'limit'] },
   getCatalogSnapshot: { method: 'GET', path: '/v1/snapshots/catalog' },
+  importStripePage: { method: 'POST', path: '/v1/stripe/import', body: ['application/json'] },
+  listStripeProblems: { method: 'GET', path: '/v1/stripe/problems', query: ['page', 'per_page'] },
   listSubscriptions: { method: 'GET', path: '/v1/subscriptions', query: ['search', 'filter', 'page', 'per_page'] },
   searchSubscriptions: { method: 'GET', path: '/v1/subscriptions/search', query: ['q', 'limit'] },
   getSubscriptionById: { method: 'GET', path: '/v1/subscriptions/{id}' },
   countUsageBatch: { method: 'POST', path: '/v1/usage', body: ['application/json'] },
+  listWebhooks: { method: 'GET', path: '/v1/webhooks' },
+  createWebhook: { method: 'POST', path: '/v1/webhooks', body: ['application/json'] },
+  deleteWebhook: { method: 'DELETE', path: '/v1/webhooks/{id}' },
+  updateWebhook: { method: 'PUT', path: '/v1/webhooks/{id}', body: ['application/json'] },
+  listWebhookDeliveries: { method: 'GET', path: '/v1/webhooks/{id}/deliveries', query: ['page', 'per_page'] },
+  replayWebhook: { method: 'POST', path: '/v1/webhooks/{id}/replay', body: ['application/json'] },
+  rotateWebhookSecret: { method: 'POST', path: '/v1/webhooks/{id}/rotate', body: ['application/json'] },
 };

@@ -21,6 +21,14 @@ export type ActivateRequest = {
   period_end?: (string | null) | undefined;
 };
 
+export type Attempt = {
+  at: string;
+  /** Why there was none. */
+  error: string | null;
+  /** The receiver's HTTP status. */
+  status: number | null;
+};
+
 export type CancelRequest = { /** Default false. */ at_period_end?: (boolean | null) | undefined };
 
 export type Cause = 'trial_ended' | 'payment_overdue' | 'paused' | 'canceled' | 'unknown_feature';
@@ -77,6 +85,16 @@ export type Decision = {
   valid_until: string | null;
 };
 
+export type Delivery = {
+  event_id: number;
+  event_type: string;
+  /** The last 20 tries, oldest first. */
+  log: Attempt[];
+  next_attempt_at: string | null;
+  /** `pending`, `delivered` or `failed`. */
+  status: string;
+};
+
 export type Difference = {
   /** False on a dry run, and when nothing differs. */
   applied: boolean;
@@ -95,6 +113,17 @@ export type Effect = 'gain' | 'neutral' | 'loss';
 
 /** The body of an action that takes no arguments. */
 export type EmptyRequest = { [key: string]: never };
+
+export type Endpoint = {
+  created_at: string;
+  enabled: boolean;
+  /** Empty is all of them. */
+  event_types: string[];
+  id: string;
+  url: string;
+};
+
+export type EndpointWithSecret = Endpoint & { /** Verifies the messages. It is not shown again. */ secret: string };
 
 export type Entitlement = { description: string | null; feature_type: FeatureType; key: string; value: unknown };
 
@@ -156,6 +185,20 @@ export type Impact = {
   version: number;
 };
 
+export type Imported = {
+  /** False on a dry run. */
+  applied: boolean;
+  created: number;
+  ignored_columns: string[];
+  /** Rows whose trial, period or grace was over, so that they came in as ended. */
+  lapsed: number;
+  rows: number;
+  /** Rows that were imported before, or that Plangate has already. */
+  unchanged: number;
+  /** Subscriptions under `charge` whose account has no payment method yet. */
+  without_payment_method: number;
+};
+
 export type Interval = 'day' | 'week' | 'month' | 'year';
 
 export type Invoice = {
@@ -203,6 +246,8 @@ export type KeyRequest = { name: string; scope: Scope };
 export type LineKind = 'plan' | 'addon' | 'unused_plan' | 'unused_addon' | 'credit_applied';
 
 export type DecisionList = { entries: Decision[] };
+
+export type EndpointList = { entries: Endpoint[] };
 
 export type KeyList = { entries: Key[] };
 
@@ -252,8 +297,24 @@ export type CreditPage = {
   total_pages: number;
 };
 
+export type DeliveryPage = {
+  entries: Delivery[];
+  page: number;
+  per_page: number;
+  total_count: number;
+  total_pages: number;
+};
+
 export type InvoicePage = {
   entries: Invoice[];
+  page: number;
+  per_page: number;
+  total_count: number;
+  total_pages: number;
+};
+
+export type StripeProblemPage = {
+  entries: StripeProblem[];
   page: number;
   per_page: number;
   total_count: number;
@@ -345,6 +406,16 @@ export type Quota = number | 'unlimited';
 export type Reason =
   'no_subscription' | 'feature_not_included' | 'limit_reached' | 'snapshot_expired' | 'invalid_limit_value';
 
+export type ReplayRequest = {
+  from_event: number;
+  /** Only the deliveries that ran out of tries. */
+  only_failed?: (boolean | null) | undefined;
+  /** Default: `from_event`. */
+  to_event?: (number | null) | undefined;
+};
+
+export type Replayed = { queued: number };
+
 export type Reset = 'never' | 'hour' | 'day' | 'week' | 'month' | 'year' | 'period';
 
 /** Each scope includes those before it. */
@@ -401,6 +472,26 @@ export type SourceKind = 'plan' | 'default_plan' | 'addon' | 'override' | 'credi
 
 export type Status =
   'trialing' | 'active' | 'past_due' | 'paused' | 'canceled' | 'unpaid' | 'incomplete' | 'incomplete_expired';
+
+export type StripeImport = {
+  /** `null` after the last page. */
+  next_cursor: string | null;
+  problems: StripeProblem[];
+  /** How many subscriptions the page held. */
+  read: number;
+};
+
+export type StripeImportRequest = { /** The `next_cursor` of the last page. */ cursor?: (string | null) | undefined };
+
+/** Why a Stripe subscription is not mirrored, or not wholly. */
+export type StripeProblem = {
+  account_id: string;
+  /** `unmapped_price`, `several_plans`, `invalid_account` or `second_subscription`. */
+  code: string;
+  detail: string;
+  reported_at: string;
+  stripe_id: string;
+};
 
 export type SubscribeRequest = {
   /** Quantities by add-on code. */
@@ -491,5 +582,13 @@ export type UsageRequest = {
   /** When it happened. Default now. */
   timestamp?: (string | null) | undefined;
 };
+
+export type WebhookRequest = {
+  /** Such as `entitlements.changed` or `invoice.*`. Default: all. */
+  event_types?: (string[] | null) | undefined;
+  url: string;
+};
+
+export type WebhookSwitchRequest = { enabled: boolean };
 
 export type When = 'now' | 'period_end';
