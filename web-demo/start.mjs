@@ -83,15 +83,19 @@ try {
   const flags = readFlags();
   const [{ url, key }, { files, createBackend }] = await Promise.all([startPlangate(flags), bundle()]);
   const port = await listen(createServer(createBackend({ url, key, files })), flags.port);
-  console.log(`
+  const addresses = `
   Demo:       http://127.0.0.1:${port}
   Console:    ${url}/console
   Admin key:  ${key}
 
   Ctrl-C stops it all. The data stays in ${flags['data-dir']}
-`);
+`;
+  if (!stopping) console.log(addresses);
 } catch (error) {
-  console.error(`The demo did not start: ${error.message}`);
-  process.exitCode = 1;
-  stop();
+  // A Ctrl-C during the start also ends esbuild, which is no failure.
+  if (!stopping) {
+    console.error(`The demo did not start: ${error.message}`);
+    process.exitCode = 1;
+    stop();
+  }
 }
