@@ -56,6 +56,17 @@ pub async fn adopt_restored_rows(tx: &mut PgConnection) -> sqlx::Result<()> {
     db::query(adopt).execute(tx).await.map(drop)
 }
 
+/// Whether a late commit has moved an account behind the round's position. The next round sends it, and until then
+/// a replica must not be told that it is whole: it might lack that account altogether.
+async fn overtaken(tx: &mut PgConnection, (round, writer, id): &(String, String, String)) -> sqlx::Result<bool> {
+    let behind = db::scalar(
+        "SELECT EXISTS (SELECT FROM accounts
+            WHERE changed_by >= pg_snapshot_xmin($1::pg_snapshot) AND (changed_by, id) <= ($2::xid8, $3)
+                AND revision > 0 AND NOT pg_visible_in_snapshot(changed_by, $1::pg_snapshot))",
+    );
+    behind.bind(round).bind(writer).bind(id).fetch_one(tx).await
+}
+
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 struct FeedQuery {
@@ -97,6 +108,10 @@ async fn get_accounts_snapshot(
     if from_future || !after.is_empty() && cursor.kid != moment.signing_kid {
         return Err(expired());
     }
+    let overtaken = match &cursor.round {
+        Some(round) => overtaken(&mut tx, round).await?,
+        None => false,
+    };
     let (round, last_writer, last_id) = cursor.round.unwrap_or((current, oldest_unseen, String::new()));
     let changed = db::rows(
         "SELECT changed_by::text AS writer, id FROM accounts
@@ -119,10 +134,10 @@ async fn get_accounts_snapshot(
             Some((writer, id)) => Cursor { kid, seen: cursor.seen.clone(), round: Some((round.clone(), writer, id)) },
             None => Cursor { kid, seen: Some(round.clone()), round: None },
         };
-        let page = Page { after: after.clone(), cursor: next.seal(&app), more };
+        let page = Page { after: after.clone(), cursor: next.seal(&app), more: more || overtaken };
         let jws = unsigned.sign(Some(&page));
         if jws.len() <= MAX_BYTES || sent <= 1 {
-            let paging = [("plangate-cursor", page.cursor), ("plangate-more", more.to_string())];
+            let paging = [("plangate-cursor", page.cursor), ("plangate-more", page.more.to_string())];
             return Ok(([(header::CACHE_CONTROL, "no-store")], paging, unsigned.response(Some(jws))));
         }
         unsigned.accounts.truncate(sent / 2);
