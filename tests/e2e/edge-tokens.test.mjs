@@ -65,6 +65,8 @@ test('token mode', async (t) => {
     assert.deepEqual([await status(edge, paying), edge.errors[0].code], [503, 'network_error']);
     edge.intercept = (_, send) => send();
     edge.now += 1000;
+    await status(edge, paying);
+    await edge.idle();
     assert.equal(await status(edge, paying), 200);
     edge.intercept = async () => new Response('<h1>Maintenance</h1>');
     await assert.rejects(edge.gate.sync(edge.context), { code: 'invalid_keys' });

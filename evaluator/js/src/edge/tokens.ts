@@ -10,7 +10,7 @@ import { Schedule } from './schedule.js';
 const MAX_TOKEN_LENGTH = 16 << 10;
 /** Anyone can send an unknown `kid`, so this is all the load that they can put on the server. */
 const REFETCH_MS = 5000;
-const REFETCH_WAIT_MS = 3000;
+const REFETCH_WAIT_MS = 10_000;
 const CATALOG_WAIT_MS = 1000;
 
 function cookieValue(cookies: string, name: string): string | undefined {
