@@ -56,7 +56,7 @@ export class Api {
     };
     const response = await fetch(this.url + path, init);
     const text = await response.text();
-    const json = /json/.test(response.headers.get('content-type') ?? '');
+    const json = /[/+]json/.test(response.headers.get('content-type') ?? '');
     return { status: response.status, headers: response.headers, text, body: json ? JSON.parse(text) : text };
   }
 
