@@ -27,6 +27,8 @@ for tool in "$@"; do
         missing Chromium "Install it, or set PLANGATE_CHROMIUM to a browser's path."
       ;;
     localstripe | schemathesis) python_tool "$tool" ;;
+    pg_dump) command -v pg_dump >/dev/null || apt_install postgresql-client || missing pg_dump "Install the client programs of Postgres." ;;
+    ps) command -v ps >/dev/null || apt_install procps || missing ps "Install it, and run this again." ;;
     *) PATH=$PATH:/usr/sbin command -v "$tool" >/dev/null || apt_install "$tool" || missing "$tool" "Install it, and run this again." ;;
   esac
 done

@@ -109,7 +109,9 @@ impl Database {
     /// One connection of its own, past any pooler, for LISTEN.
     pub fn direct_pool(&self) -> PgPool {
         let options = PgPoolOptions::new().max_connections(1).max_lifetime(None).idle_timeout(None);
-        options.acquire_timeout(Duration::from_secs(1)).connect_lazy_with(self.direct.clone())
+        options
+            .acquire_timeout(Duration::from_secs(1))
+            .connect_lazy_with(self.direct.clone().application_name("plangate-listen"))
     }
 
     /// Whether a new connection can be made. The pool would go on trying, and this does not.

@@ -1,5 +1,5 @@
 //! The Plangate server and command line. The product is the `plangate` binary and its HTTP API; this library
-//! exists for the binary, and may change in any release.
+//! exists for the binary and the fuzzer, and may change in any release.
 
 mod accounts;
 mod adoption;
@@ -27,4 +27,4 @@ mod work;
 mod worker;
 
 #[doc(hidden)]
-pub use cli::main;
+pub use {cli::main, transfer::read_csv};

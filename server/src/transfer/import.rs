@@ -101,6 +101,24 @@ pub fn check(table: Table, order: Option<DateOrder>, catalog: &Catalog, now: Tim
     if faults.is_empty() { Ok(Checked { table, order, places }) } else { Err(refusal(faults)) }
 }
 
+/// Reads a file as an import does, short of storing it. For the fuzzer.
+pub fn read_csv(bytes: &[u8], catalog: &Catalog, now: Time) {
+    let Some(file) = Table::open(bytes).ok().and_then(|table| check(table, None, catalog, now).ok()) else { return };
+    for place in &file.places {
+        let (entry, _) = file.entry(place, catalog, now).expect("a checked row can be read again");
+        assert_eq!(*entry.account, *place.account);
+        let state = entry.report.subscription(entry.terms, entry.collection, &catalog.settings, now);
+        assert!(entry.collection == Collection::Mirror || state.canceled() || state.period.start <= state.period.end);
+    }
+}
+
+impl Checked {
+    fn entry(&self, place: &Place, catalog: &Catalog, now: Time) -> Option<(Entry, Row<'_>)> {
+        let row = self.table.row_at(place.offset, place.number)?;
+        Some((row::read(&row, catalog, self.order, now).ok()?, row))
+    }
+}
+
 struct Import<'a> {
     file: &'a Checked,
     catalog: &'a Catalog,
@@ -141,10 +159,7 @@ pub async fn run(
 impl Import<'_> {
     async fn chunk(&mut self, work: &mut Work, places: &[Place]) -> Result<()> {
         let app = work.app.clone();
-        let read = |place: &Place| {
-            let row = self.file.table.row_at(place.offset, place.number)?;
-            Some((row::read(&row, self.catalog, self.file.order, self.now).ok()?, row))
-        };
+        let read = |place| self.file.entry(place, self.catalog, self.now);
         let entries: Vec<(Entry, Row)> = places
             .iter()
             .map(read)

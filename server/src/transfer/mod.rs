@@ -9,6 +9,7 @@ mod table;
 
 pub use dates::DateOrder;
 pub use export::Kind;
+pub use import::read_csv;
 pub use table::MAX_BYTES;
 
 use std::convert::Infallible;

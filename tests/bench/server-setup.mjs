@@ -1,0 +1,98 @@
+// What the server's benchmarks share: a seeded database, load from wrk and pgbench, and the table of results.
+import assert from 'node:assert/strict';
+import { execFile } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { promisify } from 'node:util';
+import { programs } from '../support/postgres.mjs';
+import { ADMIN_KEY, range } from '../support/server.mjs';
+
+const run = promisify(execFile);
+export const SECONDS = Number(process.env.PLANGATE_BENCH_SECONDS ?? 4);
+export const START = Date.parse('2030-01-01T00:00:00Z');
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const whole = (value) => Math.round(value).toLocaleString('en');
+export const row = (what, measured, target, met) =>
+  console.log(`| ${what} | ${measured} | ${target} | ${met === undefined ? '' : met ? 'met' : 'MISSED'} |`);
+
+/** In bytes, from Linux's /proc: `VmRSS` is now, and `VmHWM` the peak. */
+export const memory = (pid, field) =>
+  1024 * Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+
+/** 5 plans and 50 features, of which 10 are monthly limits. */
+export const catalog = {
+  features: Object.fromEntries(
+    range(50).map((index) => [
+      `feature_${index}`,
+      index < 10 ? { type: 'limit', reset: 'month' } : { type: 'boolean' },
+    ]),
+  ),
+  plans: Object.fromEntries(
+    range(5).map((plan) => {
+      const features = range(20 + 7 * plan).map((index) => [
+        `feature_${index}`,
+        index < 10 ? 1_000_000 * (plan + 1) : true,
+      ]);
+      return [
+        `plan${plan}`,
+        { name: `Plan ${plan}`, price: `${10 * (plan + 1)}.00`, features: Object.fromEntries(features) },
+      ];
+    }),
+  ),
+};
+
+/** The SQL for the id of the account `n` of a series. Like real UUIDs, neighbours are far apart in an index. */
+export const idOf = (template, n = 'n') => `md5('${template}' || ${n})::uuid::text`;
+
+/** Copies an account that the API made, with its subscription and usage, as the accounts `from` to `to`. */
+export async function clone(server, template, from, to) {
+  const id = idOf(template);
+  const copy = async (table, key, changed) => {
+    const found = await server.sql(
+      "SELECT column_name AS name FROM information_schema.columns WHERE table_name = $1 AND is_generated = 'NEVER' AND is_identity = 'NO'",
+      [table],
+    );
+    const names = found.map((it) => it.name);
+    return `INSERT INTO ${table} (${names}) SELECT ${names.map((it) => changed[it] ?? it)} FROM ${table}, generate_series(${from}, ${to}) n WHERE ${key} = '${template}';`;
+  };
+  await server.sql(`SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; SET gin_pending_list_limit = '256MB';
+    ${await copy('accounts', 'id', { id, subscription_id: `${id}::uuid` })}
+    ${await copy('subscriptions', 'account_id', { id: `${id}::uuid`, account_id: id })}
+    ${await copy('usage_windows', 'account_id', { account_id: id })}
+    INSERT INTO account_ids SELECT ${id} FROM generate_series(${from}, ${to}) n;
+    SELECT gin_clean_pending_list('account_ids_search')`);
+  for (const statement of ['VACUUM ANALYZE', 'CHECKPOINT']) await server.sql(statement);
+}
+
+export async function pgbench(url, ...flags) {
+  const { stdout } = await run(`${programs}/pgbench`, [...flags, url]);
+  return Number(/tps = ([\d.]+)/.exec(stdout)?.[1]);
+}
+
+/** Requests a second over 16 connections. `request` is a Lua expression, in which `id` is a random one of `ids`. */
+export async function wrk(server, folder, ids, request) {
+  const script = `local ids, sent, run = {}, 0, "${crypto.randomUUID()}"
+    function init() for id in io.lines("${ids}") do ids[#ids + 1] = id end math.randomseed(os.time()) end
+    function headers(key) return { authorization = "Bearer ${ADMIN_KEY}", ["idempotency-key"] = key } end
+    function request()
+      sent = sent + 1
+      local id = ids[math.random(#ids)]
+      local unique = string.format("%08x", math.random(2 ^ 31)) .. run:sub(9, 28) .. string.format("%08x", sent)
+      return ${request}
+    end`;
+  writeFileSync(`${folder}/load.lua`, script);
+  const { stdout } = await run('wrk', [
+    '-t1',
+    '-c16',
+    `-d${SECONDS}s`,
+    '--timeout',
+    '10s',
+    '-s',
+    `${folder}/load.lua`,
+    server.url,
+  ]);
+  assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
+  return {
+    rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
+    count: Number(/(\d+) requests in/.exec(stdout)[1]),
+  };
+}

@@ -1,0 +1,46 @@
+// The backup and restore of docs/operations.md, tried.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { test } from 'node:test';
+import { load } from 'plangate';
+import { startPostgres } from '../support/postgres.mjs';
+import { A, range, startServer } from '../support/server.mjs';
+import { catalog } from './catalog.mjs';
+
+test('a dump restored into another cluster carries on where it was', async (t) => {
+  const first = await startServer(t, { catalog, now: '2030-01-01T00:00:00Z' });
+  // The new cluster's transaction ids are then far behind the ones in the dump.
+  await first.sql('DO $$ BEGIN FOR i IN 1..3000 LOOP PERFORM pg_current_xact_id(); COMMIT; END LOOP; END $$');
+  for (const id of range(3).map((index) => `a${index}`)) {
+    await first.card(id, 'ok');
+    await first.subscribe(id, 'pro', { collection: 'charge' });
+    await first.use(id, 'calls', 7);
+  }
+  const [jws, events] = [await first.get(A('a0', '/snapshot')), await first.events()];
+  const cursor = (await first.send('GET', '/v1/snapshots/accounts')).headers.get('plangate-cursor');
+  const dump = execFileSync('pg_dump', ['--format=custom', first.databaseUrl]);
+
+  const postgres = await startPostgres({ durable: false });
+  execFileSync('pg_restore', ['--no-owner', '--exit-on-error', '--dbname', postgres.url], { input: dump });
+  const second = await startServer(t, { databaseUrl: postgres.url });
+  t.after(postgres.remove);
+  assert.deepEqual(await second.events(), events);
+  assert.equal((await second.cli(['keys', 'rotate'])).code, 0);
+  assert.equal((await load(jws, { keys: await second.jwks() })).account('a0').check('calls').used, 7);
+
+  await second.refused(410, 'cursor_expired', 'GET', `/v1/snapshots/accounts?cursor=${cursor}`);
+  const page = await second.send('GET', '/v1/snapshots/accounts');
+  const accounts = async (text) => (await load(text, { keys: await second.jwks() })).accounts.toSorted();
+  assert.deepEqual(await accounts(page.text), ['a0', 'a1', 'a2']);
+  await second.use('a1', 'calls', 1);
+  assert.deepEqual(
+    await accounts(await second.get(`/v1/snapshots/accounts?cursor=${page.headers.get('plangate-cursor')}`)),
+    ['a1'],
+  );
+
+  await second.clock('2030-01-08T00:00:00Z');
+  const numbers = await Promise.all(
+    range(3).map(async (index) => (await second.invoices(`a${index}`)).map((it) => it.number)),
+  );
+  assert.deepEqual(numbers.flat().sort(), [1, 2, 3, 4, 5, 6]);
+});
