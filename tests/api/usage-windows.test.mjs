@@ -181,15 +181,16 @@ test('a change of plan or interval, a longer trial and a pause all keep the usag
   for (const id of ['tester', 'rester']) await keeps(id, ['month', 'year', 'period']);
 });
 
-test('windows go on rolling over during a pause', async (t) => {
+test("a long pause keeps the billing period's usage, while other windows roll over", async (t) => {
   const server = await start(t);
   await server.subscribe('acme', 'pro');
   await server.clock('2036-02-19T10:30:00Z');
-  await server.use('acme', 'period', 4);
+  for (const reset of ['period', 'week']) await server.use('acme', reset, 4);
   await server.act('acme', 'pause');
   await server.clock('2036-04-01T10:30:00Z');
   await server.act('acme', 'resume');
-  has(await server.check('acme', 'period'), { used: 0, resets_at: '2036-04-11T10:30:00Z' });
+  has(await server.check('acme', 'period'), { used: 4, resets_at: '2036-04-11T10:30:00Z' });
+  has(await server.check('acme', 'week'), { used: 0 });
 });
 
 test('subscribing starts new windows, and cancelling goes back to those of the calendar', async (t) => {
