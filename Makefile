@@ -37,8 +37,7 @@ format: node_modules/.package-lock.json
 
 bench: js release tests/bench/node_modules/.package-lock.json
 	scripts/require.sh wrk
-	node tests/bench/evaluator.mjs
-	PLANGATE_BIN=target/release/plangate node tests/bench/server.mjs
+	node tests/bench/evaluator.mjs; missed=$$?; PLANGATE_BIN=target/release/plangate node tests/bench/server.mjs && exit $$missed
 
 chaos: js server
 	PLANGATE_CHAOS_FAULTS=$(CHAOS_FAULTS) PLANGATE_CHAOS_SEED=$(CHAOS_SEED) node --test --test-reporter=spec tests/faults/chaos.test.mjs

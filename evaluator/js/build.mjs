@@ -1,10 +1,10 @@
 // Builds the npm package from the output of scripts/build-wasm.sh.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, cpSync, mkdirSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { dirname, extname, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
-import { transform } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { optimize } from '../wasm/optimize.mjs';
 
 process.chdir(fileURLToPath(new URL('.', import.meta.url)));
@@ -43,3 +43,18 @@ writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": fal
 await emit('wasm/module.workerd.ts', 'dist/workerd/wasm/module.js', formats.workerd);
 copyFileSync(wasm, 'dist/workerd/wasm/plangate.wasm');
 for (const file of ['packed.js', 'packed.d.ts']) rmSync(`dist/workerd/generated/${file}`);
+
+// Node spends most of the time to a first answer on opening files. So what the main entry needs is joined into one,
+// and its files forward to that. The other entries stay in files, whose 'use client' lines a bundler must see.
+const joining = { absWorkingDir: process.cwd(), bundle: true, format: 'esm', external: ['*/packed.js'], write: false };
+const { metafile } = await build({ ...joining, entryPoints: ['dist/esm/index.js'], metafile: true });
+const parts = Object.keys(metafile.inputs).filter((it) => it !== 'dist/esm/index.js');
+const stdin = { contents: parts.map((it) => `export * from './${it}';`).join('\n'), resolveDir: process.cwd() };
+const [joined] = (await build({ ...joining, stdin })).outputFiles;
+writeFileSync('dist/esm/wasm/joined.js', joined.text);
+for (const part of parts)
+  writeFileSync(part, `export * from './${relative(dirname(part), 'dist/esm/wasm/joined.js')}';\n`);
+writeFileSync(
+  'dist/esm/index.js',
+  readFileSync('dist/esm/index.js', 'utf8').replace(/from ".*"/g, 'from "./wasm/joined.js"'),
+);

@@ -244,3 +244,47 @@ test('`plangate init` writes a catalog that applies, and overwrites nothing', as
   );
   assert.match((await server.cli(['init'], { cwd: folder })).stderr, /exists/);
 });
+
+test('no reading of a row bills a day twice, or a day that has gone', async (t) => {
+  const server = await start(t);
+  const header = 'account,plan,collection,status,started_at,anchor,current_period_start,current_period_end\n';
+  const rows = [
+    'paused,basic,invoice,paused,,,,2030-01-01',
+    'shifted,basic,invoice,,2029-01-15,,2030-06-05,',
+    'anchored,basic,invoice,,,2030-01-01,2030-05-28,2030-06-28',
+    'behind,basic,invoice,unpaid,,,,2030-02-01',
+  ];
+  await load(server, header + rows.join('\n'));
+  await server.act('paused', 'resume');
+  await server.act('behind', 'activate');
+  for (const id of ['paused', 'behind']) await server.post(`/v1/invoices/${(await server.invoices(id))[0].id}/pay`);
+  await server.clock('2030-07-06T00:00:00Z');
+  const periods = async (id) =>
+    (await server.invoices(id)).map((it) => `${it.period_start.slice(5, 10)} ${it.period_end.slice(5, 10)}`);
+  assert.deepEqual(await Promise.all(['paused', 'shifted', 'anchored', 'behind'].map(periods)), [
+    ['06-10 07-10'],
+    ['07-05 08-05'],
+    ['06-28 07-28'],
+    ['06-10 07-10'],
+  ]);
+});
+
+test('a row that could be misread is refused, and a corrected one is not taken for a repeat', async (t) => {
+  const server = await start(t);
+  await load(server, 'account,plan,price\nacme,pro,"€1.250,50"\n');
+  assert.equal((await server.subscription('acme')).price, '1250.50');
+  const refused = [
+    ['account,plan,price\nacme,pro,29.00\n', /another subscription already/],
+    ['account,plan,cancel_at_period_end\nacme,pro,yes\n', /another subscription already/],
+    ['account,plan,price\nb,pro,$29\n', /not a number/],
+    ['account,plan,canceled_at\nb,pro,2030-03-01\n', /give the status too/],
+    ['account,plan,interval,price,addons\nb,pro,yearly,290,calls\n', /needs a price/],
+    ['account,plan,started_at\nb,pro,26-01-05\n', /is not a date/],
+    ['account,plan,quantity\nb,pro,5\nc,pro', /cut short/],
+    [Buffer.concat([Buffer.from('account,plan\nMüller,pro\n'), Buffer.from('Jörg,pro\n', 'latin1')]), /is not UTF-8/],
+  ];
+  for (const [csv, message] of refused) assert.match((await faults(server, csv))[0].message, message);
+
+  const ended = (start) => load(server, `account,plan,status,started_at\nold,pro,canceled,${start}\n`);
+  assert.deepEqual([(await ended('2028-01-01')).created, (await ended('2029-01-01')).created], [1, 1]);
+});

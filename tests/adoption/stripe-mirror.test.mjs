@@ -306,3 +306,49 @@ test('`plangate import stripe` pages through all, reports problems, and is safe 
     assert.equal((await server.get('/v1/subscriptions')).total_count, 129);
   }
 });
+
+test('an abandoned checkout and an unmapped price give the same access in either order', async (t) => {
+  const server = await start(t);
+  const stories = {
+    checkout: (name) => [
+      event('created', T0, subscription(name, { id: `sub_left_${name}`, status: 'incomplete' })),
+      event('created', T0 + 60, subscription(name)),
+    ],
+    price: (name) => [
+      event('created', T0, subscription(name)),
+      event('updated', T0 + 60, subscription(name, { prices: { price_new: 1 } })),
+    ],
+  };
+  for (const [name, story] of Object.entries(stories)) {
+    await deliver(server, ...story(`${name}1`), ...story(`${name}2`).reverse());
+    for (const id of [`${name}1`, `${name}2`]) assert.equal((await server.check(id, 'export_csv')).allowed, true, id);
+  }
+  const problems = (await server.get('/v1/stripe/problems')).entries.map((it) => `${it.stripe_id} ${it.code}`);
+  assert.deepEqual(problems.sort(), [
+    'sub_left_checkout1 second_subscription',
+    'sub_left_checkout2 second_subscription',
+    'sub_price1 unmapped_price',
+    'sub_price2 unmapped_price',
+  ]);
+});
+
+test('an event with no metadata leaves a subscription on the account that an import gave it', async (t) => {
+  const server = await start(t);
+  await server.ok(
+    'POST',
+    '/v1/imports/subscriptions',
+    'account,plan,collection,stripe_id\nacme,basic,mirror,sub_acme\n',
+  );
+  await deliver(server, event('updated', T0, subscription('acme', { metadata: {} })));
+  assert.equal((await server.subscription('acme')).plan_code, 'pro');
+});
+
+test("a refused event leaves the account's own overdue renewal whole", async (t) => {
+  const server = await start(t, { PLANGATE_NO_WORKER: '1' });
+  await server.subscribe('acme', 'basic', { collection: 'invoice' });
+  await server.post(`/v1/invoices/${(await server.invoices('acme'))[0].id}/pay`);
+  await server.sql("UPDATE instance SET dev_now = dev_now + interval '32 days'");
+  assert.equal((await deliver(server, event('created', T0, subscription('acme')))).problem.code, 'second_subscription');
+  await server.act('acme', 'cancel');
+  assert.equal((await server.invoices('acme')).length, 2);
+});

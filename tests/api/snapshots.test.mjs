@@ -113,18 +113,18 @@ test('50 features, with usage of every limit, fit in a 4 KB cookie', async (t) =
   const plans = Object.fromEntries(
     range(5).map((it) => [`tier_${it}`, { name: 'Tier', price: it, trial_days: 14, features: values }]),
   );
-  // The snapshot holds the default plan too, which has small limits and one switch in each area.
-  const free = areas.split(' ').flatMap((area) => [
-    [`${area}_requests`, 100],
-    [`${area}_export`, true],
-  ]);
-  plans.tier_0.features = Object.fromEntries(free);
   const own = await startServer(t, { catalog: { settings: { default_plan: 'tier_0' }, features, plans }, now: START });
   const id = '6f1c2a9e-3b7d-4c58-9e21-7a4d5b8c0f13';
   await own.subscribe(id, 'tier_3');
+  await own.act(id, 'change', { plan: 'tier_1', when: 'period_end' });
   for (const [key, { type }] of all) if (type === 'limit') await own.use(id, key, 123_456);
   const snapshot = await own.snapshot(id, '?compact');
   assert.equal(snapshot.account(id).at(NOW).entitlements().features.length, 50);
   t.diagnostic(`${snapshot.jws.length} bytes`);
   assert.ok(`plangate_snapshot=${snapshot.jws}`.length <= 4096);
+
+  // The default plan travels once it may apply within the snapshot's life.
+  const end = Date.parse((await own.subscription(id)).trial_end);
+  await own.clock(end - 60_000);
+  assert.equal((await own.snapshot(id, '?compact')).account(id).at(end).check('billing_export').plan, 'tier_0');
 });

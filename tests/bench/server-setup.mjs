@@ -11,8 +11,11 @@ export const SECONDS = Number(process.env.PLANGATE_BENCH_SECONDS ?? 4);
 export const START = Date.parse('2030-01-01T00:00:00Z');
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const whole = (value) => Math.round(value).toLocaleString('en');
-export const row = (what, measured, target, met) =>
-  console.log(`| ${what} | ${measured} | ${target} | ${met === undefined ? '' : met ? 'met' : 'MISSED'} |`);
+/** A target that is missed makes the run fail, after all of it is printed. */
+export function row(what, measured, target, met) {
+  console.log(`| ${what} | ${measured} | ${target} | ${met ? 'met' : 'MISSED'} |`);
+  if (!met) process.exitCode = 1;
+}
 
 /** In bytes, from Linux's /proc: `VmRSS` is now, and `VmHWM` the peak. */
 export const memory = (pid, field) =>

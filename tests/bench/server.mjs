@@ -216,4 +216,4 @@ try {
   await postgres.remove();
   rmSync(folder, { recursive: true });
 }
-process.exit(0);
+process.exit();

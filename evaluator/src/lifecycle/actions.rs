@@ -145,9 +145,13 @@ impl Subscription {
             }
             _ => Ok(()),
         };
+        // One that was imported in arrears owes nothing here, so no payment could bring it back.
+        let has_invoice = self.invoice_due_at.is_some() || self.dunning.renewal_attempts > 0 || self.dunning.charging;
         match action {
             Action::PastDue if !external => refuse(" and invoiced by Plangate: its invoices decide that"),
-            Action::Activate { .. } if !external && self.past_due() => refuse(": pay or void its open invoice"),
+            Action::Activate { .. } if !external && self.past_due() && has_invoice => {
+                refuse(": pay or void its open invoice")
+            }
             Action::Activate { period_end: Some(_) } if !external => Err(Refusal::Argument {
                 field: "period_end",
                 detail: "is for external collection only: an invoiced period follows the plan's interval".into(),

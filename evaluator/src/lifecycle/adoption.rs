@@ -50,7 +50,7 @@ impl Subscription {
         Self { free_renewals: self.free_renewals, ..paid_up }
     }
 
-    /// Ended here, because it belongs to another account now.
+    /// Ended here, although its processor has not ended it.
     pub fn withdrawn(&self, now: Time) -> Self {
         let mut it = self.clone();
         if !it.canceled() {
@@ -99,6 +99,9 @@ impl Report {
                 refuse("trial_end", "is required for a subscription that is trialing")
             }
             Some(Status::Incomplete) => refuse("status", "cannot be incomplete: nothing here could complete it"),
+            None if self.canceled_at.is_some() && self.ended_at.is_none() && !self.cancel_at_period_end => {
+                refuse("canceled_at", "is set, so give the status too, or ended_at, or cancel_at_period_end")
+            }
             Some(Status::Canceled | Status::IncompleteExpired) | None => Ok(()),
             Some(_) if self.ended_at.is_some() => refuse("ended_at", "is set, so the status must be canceled"),
             Some(Status::Trialing) => Ok(()),
@@ -126,11 +129,11 @@ impl Report {
         let first = trial_end.or(self.started_at).or(self.period_start);
         // An anchor is taken only if it gives the reported period's end. 31 January explains 28 February, and then
         // gives 31 March, which 28 February would not.
-        let explains = |anchor: &Time| self.period_end.is_none_or(|end| interval.period_at(*anchor, end).start == end);
-        let anchor = self
-            .anchor
-            .or([first, self.period_start].into_iter().flatten().find(explains))
-            .or(self.period_end)
+        let boundary = self.period_end.or(self.period_start);
+        let explains = |anchor: &Time| boundary.is_none_or(|it| interval.period_at(*anchor, it).start == it);
+        let anchor = (self.anchor.filter(|_| collection == Collection::Mirror))
+            .or([self.anchor, first, self.period_start].into_iter().flatten().find(explains))
+            .or(boundary)
             .unwrap_or(running);
         let period = match trial_end.filter(|end| status == Status::Trialing || running < *end) {
             Some(end) => Window { start: self.period_start.or(self.started_at).unwrap_or(running.min(end)), end },
@@ -144,6 +147,8 @@ impl Report {
             }
         };
 
+        // With no time left at the pause, resuming starts a new period and bills none that went by.
+        let paused_at = paused_at.map(|at| at.min(period.end));
         let mut it = Subscription::new(terms, collection, self.started_at.unwrap_or(period.start));
         (it.status, it.anchor, it.period, it.trial_end) = (status, anchor, period, trial_end);
         (it.cancel_at_period_end, it.pause_collection, it.paused_at) =

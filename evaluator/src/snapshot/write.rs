@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::read::{ARCHIVED, SOFT, write_value};
 use super::{FORMAT, Page, Scope};
 use crate::account::Account;
-use crate::calendar::{Interval, Time};
+use crate::calendar::{Interval, Time, from_millis};
 use crate::catalog::{Addon, Catalog, Currency, Feature, Grant, Grants, Plan, Private, Settings};
 use crate::lifecycle::{Subscription, Terms};
 
@@ -108,7 +108,10 @@ impl Edition {
         let mut out = format!(r#"{{"v":{FORMAT},"scope":"{scope}","iat":{iat},"exp":{exp},"at":{at},"catalog":"#);
         match scope {
             Scope::Accounts => out.push_str(&self.whole),
-            Scope::Compact => out.push_str(&write_catalog(&self.catalog, Extent::Needed, &held, true)),
+            Scope::Compact => out.push_str(&match self.steady_terms(accounts, now, from_millis(exp * 1000)) {
+                Some(terms) => write_catalog(&self.catalog, Extent::Needed, &[&terms], false),
+                None => write_catalog(&self.catalog, Extent::Needed, &held, true),
+            }),
             Scope::Account if !self.is_public(&held) => {
                 out.push_str(&write_catalog(&self.catalog, Extent::Offered, &held, true));
             }
@@ -119,6 +122,14 @@ impl Edition {
         }
         out.extend([",\"accounts\":", &array(accounts.iter().map(|account| self.account(account, now))), "}"]);
         out
+    }
+
+    /// The terms that give an account access until `expiry`, if nothing can change before then. Its scheduled plan
+    /// and the default plan then need no room in a cookie.
+    fn steady_terms(&self, accounts: &[Account], now: Time, expiry: Time) -> Option<Terms> {
+        let settings = &self.catalog.settings;
+        let it = accounts.first()?.subscription.as_ref()?.projected(settings, now);
+        (it.entitled(settings, now) && it.next_change(settings, now).is_none_or(|at| at > expiry)).then_some(it.terms)
     }
 
     /// Whether the public section holds all that these terms need.

@@ -71,7 +71,7 @@ fn delivery(operator: &Operator, endpoint: &Endpoint, it: &Delivery) -> Markup {
             td { (badge(tone, &words(&it.status))) @if let Some(at) = it.next_attempt_at { small { "Next try " (minute(at)) } } }
             td.wide {
                 @for attempt in it.log.iter().rev().take(3) {
-                    small { (minute(attempt.at)) ": " @if let Some(status) = attempt.status { (status) } (attempt.error.as_deref().unwrap_or_default()) }
+                    small { (minute(attempt.at)) ", " @if let Some(status) = attempt.status { "answered " (status) } (attempt.error.as_deref().unwrap_or_default()) }
                 }
             }
             td { (post(operator, endpoint, html! { input type="hidden" name="event" value=(it.event_id); button name="action" value="replay" { "Send again" } })) }

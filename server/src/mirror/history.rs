@@ -33,6 +33,8 @@ pub enum Kind {
 
 pub struct Latest {
     pub object: Object,
+    /// The newest first, and so starting with `object`.
+    pub history: Vec<Object>,
     pub report: Report,
     pub attempts: u32,
     /// No sighting before this bears on the state.
@@ -103,5 +105,6 @@ pub fn latest(sightings: &[Sighting]) -> Option<Latest> {
     let counts = |it: &&Sighting| report.past_due_since.is_some_and(|since| it.at >= later(since, -HOUR));
     let attempts = sightings.iter().filter(counts).map(|it| it.attempts).max().unwrap_or(0);
     let rests_on = report.past_due_since.or(report.paused_at.filter(|_| object.status.is_paused())).unwrap_or(at);
-    Some(Latest { object: object.clone(), report, attempts, rests_on })
+    let history = ordered.iter().rev().map(|(_, it)| (*it).clone()).collect();
+    Some(Latest { object: object.clone(), history, report, attempts, rests_on })
 }

@@ -12,8 +12,9 @@ use crate::http::{Problem, Result};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Object {
     pub id: String,
-    /// `metadata.plangate_account`, or else the customer's id.
-    pub account: String,
+    pub customer: String,
+    /// `metadata.plangate_account`.
+    pub account: Option<String>,
     pub status: Status,
     pub items: Vec<Item>,
     pub started_at: Option<Time>,
@@ -74,10 +75,8 @@ impl Object {
         let of_items = |field: &'static str| items.iter().filter_map(move |item| time(&item[field]));
         Ok(Self {
             id: id(&it["id"]).ok_or_else(|| missing("id"))?.into(),
-            account: id(&it["metadata"]["plangate_account"])
-                .or(id(&it["customer"]))
-                .ok_or_else(|| missing("customer"))?
-                .into(),
+            customer: id(&it["customer"]).ok_or_else(|| missing("customer"))?.into(),
+            account: id(&it["metadata"]["plangate_account"]).map(Into::into),
             status: it["status"].as_str().and_then(Status::from_name).ok_or_else(|| missing("status"))?,
             items: items.iter().take(100).map(item).collect::<Result<_>>()?,
             started_at: time(&it["start_date"]).or(time(&it["created"])),

@@ -58,9 +58,14 @@ pub async fn sync(app: &App, stripe_id: &str, sighting: Option<&Sighting>) -> Re
     forget.bind(stripe_id).bind(later(latest.rests_on, -REMEMBER_DAYS * DAY)).execute(&mut *work.tx).await?;
 
     let revision = app.moment(&mut work.tx).await?.catalog_revision;
-    let trouble = mirror(&mut work, &latest).await?;
+    let known = mirrored(&mut work.tx, stripe_id).await?;
+    // The customer's id is the last resort: it must not take a subscription from the account that it is on.
+    let named = latest.history.iter().find_map(|it| it.account.as_ref());
+    let account = named.or(known.as_ref().map(|it| &it.account_id)).unwrap_or(&latest.object.customer).clone();
+    let trouble = mirror(&mut work, &latest, &account, known).await?;
     // One that has ended gives no access under any plan, so there is nothing for an operator to mend.
-    let problem = report(&mut work, &latest.object, trouble.filter(|_| !latest.report.has_ended()), revision).await?;
+    let problem =
+        report(&mut work, stripe_id, &account, trouble.filter(|_| !latest.report.has_ended()), revision).await?;
     work.commit().await?;
     Ok(problem)
 }
@@ -69,61 +74,79 @@ async fn mirrored(db: &mut PgConnection, stripe_id: &str) -> Result<Option<Recor
     Ok(db::rows("SELECT * FROM subscriptions WHERE stripe_id = $1").bind(stripe_id).fetch_optional(db).await?)
 }
 
-async fn mirror(work: &mut Work, latest: &Latest) -> Result<Option<Trouble>> {
-    let object = &latest.object;
-    let mut known = mirrored(&mut work.tx, &object.id).await?;
+async fn mirror(work: &mut Work, latest: &Latest, account: &str, mut known: Option<Record>) -> Result<Option<Trouble>> {
     // With an unusable id in the metadata, the subscription is still followed where it is.
-    let invalid = AccountId::new(object.account.clone()).err().map(|problem| ("invalid_account", problem.to_string()));
+    let invalid = AccountId::new(account.into()).err().map(|problem| ("invalid_account", problem.to_string()));
     let account = match (&invalid, &known) {
-        (None, _) => object.account.clone(),
+        (None, _) => account.to_string(),
         (Some(_), Some(known)) => known.account_id.clone(),
         (Some(_), None) => return Ok(invalid),
     };
-    if let Some(left) = known.take_if(|it| it.account_id != account) {
-        accounts::lock(&mut work.tx, &[&left.account_id, &account]).await?;
-        leave(work, left).await?;
-    }
-
-    let mut ledger = Ledger::open(work, &account).await?;
-    let (terms, trouble) = terms(object, &ledger.edition.catalog, known.as_ref().map(|it| &it.state.terms));
-    let Some(terms) = terms else { return Ok(trouble) };
+    let (now, edition) = work.app.clone().present(&mut work.tx).await?;
+    let held = known.as_ref().map(|it| &it.state);
+    let map = |object| terms(object, &edition.catalog, held.map(|it| &it.terms));
+    let trouble = invalid.or(map(&latest.object).1);
+    // Where no plan can be told, the last one that could stays: a cancellation must get through even then.
+    let Some(terms) = latest.history.iter().find_map(|it| map(it).0).or(held.map(|it| it.terms.clone())) else {
+        return Ok(trouble);
+    };
     let mut report = latest.report.clone();
     // The grace period is fixed at the first failure, whatever the catalog has said since.
-    let dunning = known.as_ref().map(|it| &it.state.dunning).filter(|it| it.past_due_since == report.past_due_since);
+    let dunning = held.map(|it| &it.dunning).filter(|it| it.past_due_since == report.past_due_since);
     report.grace_period_end = dunning.and_then(|it| it.grace_period_end);
-    let mut state = report.subscription(
-        terms,
-        Collection::Mirror,
-        ledger.settings(),
-        report.ended_at.map_or(ledger.now, |end| end.max(ledger.now)),
-    );
+    let now = report.ended_at.map_or(now, |end| end.max(now));
+    let mut state = report.subscription(terms, Collection::Mirror, &edition.catalog.settings, now);
     state.dunning.renewal_attempts = latest.attempts;
-    if known.as_ref().is_some_and(|it| it.state == state) {
-        return Ok(invalid.or(trouble));
-    }
 
-    let current = ledger.facts.record.clone();
-    let record = known
-        .map_or_else(|| Record::new(&account, state.clone(), ledger.now), |it| Record { state: state.clone(), ..it });
-    let record = Record { stripe_id: Some(object.id.clone()), ..record };
-    match current {
-        Some(current) if current.id == record.id => ledger.amend(event(&current.state, &state), state).await?,
-        Some(other) if !other.state.canceled() && !state.canceled() => {
-            let other = other.stripe_id.unwrap_or_else(|| other.id.to_string());
-            return Ok(Some((
-                "second_subscription",
-                format!("the account has the live subscription {other} already; end one of the two"),
-            )));
-        }
-        _ => ledger.adopt(record).await?,
+    if let Some(left) = known.take_if(|it| it.account_id != account) {
+        accounts::lock(&mut work.tx, &[&left.account_id, &account]).await?;
+        let mut ledger = Ledger::open(work, &left.account_id).await?;
+        leave(&mut ledger, &left).await?;
+        ledger.close().await?;
     }
-    ledger.close().await?;
-    Ok(invalid.or(trouble))
+    if known.as_ref().is_some_and(|it| it.state == state) {
+        return Ok(trouble);
+    }
+    let record = Record {
+        state: state.clone(),
+        stripe_id: Some(latest.object.id.clone()),
+        ..known.unwrap_or_else(|| Record::new(&account, state, now))
+    };
+    Ok(store(work, record).await?.or(trouble))
 }
 
-/// The subscription's metadata names another account now, so it ends on this one.
-async fn leave(work: &mut Work, left: Record) -> Result<()> {
-    let mut ledger = Ledger::open(work, &left.account_id).await?;
+async fn store(work: &mut Work, record: Record) -> Result<Option<Trouble>> {
+    // Opening a ledger does what is due on the account, and that must be written whole or not at all.
+    db::query("SAVEPOINT store").execute(&mut *work.tx).await?;
+    let mut ledger = Ledger::open(work, &record.account_id).await?;
+    match ledger.facts.record.clone() {
+        Some(current) if current.id == record.id => {
+            ledger.amend(event(&current.state, &record.state), record.state).await?
+        }
+        Some(other) if other.state.canceled() || record.state.canceled() => ledger.adopt(record).await?,
+        // A checkout that was given up must not lock out the one that was paid. It becomes the second of the two.
+        Some(other) if other.is_mirror() && other.state.incomplete() && !record.state.incomplete() => {
+            leave(&mut ledger, &other).await?;
+            let id = other.stripe_id.unwrap_or_default();
+            report(ledger.work, &id, &other.account_id, Some(second_to(&record)), 0).await?;
+            ledger.adopt(record).await?;
+        }
+        Some(other) => {
+            db::query("ROLLBACK TO store").execute(&mut *work.tx).await?;
+            return Ok(Some(second_to(&other)));
+        }
+        None => ledger.adopt(record).await?,
+    }
+    ledger.close().await.map(|_| None)
+}
+
+fn second_to(first: &Record) -> Trouble {
+    let first = first.stripe_id.clone().unwrap_or_else(|| first.id.to_string());
+    ("second_subscription", format!("the account has the live subscription {first} already; end one of the two"))
+}
+
+/// Ends a mirror here while it lives on in Stripe, and frees its id to be mirrored anew.
+async fn leave(ledger: &mut Ledger<'_>, left: &Record) -> Result<()> {
     db::query("UPDATE subscriptions SET stripe_id = NULL WHERE id = $1")
         .bind(left.id)
         .execute(&mut *ledger.work.tx)
@@ -133,7 +156,7 @@ async fn leave(work: &mut Work, left: Record) -> Result<()> {
         let ended = record.state.withdrawn(ledger.now);
         ledger.transition("subscription.canceled", ledger.now, ended).await?;
     }
-    ledger.close().await.map(drop)
+    Ok(())
 }
 
 fn event(before: &Subscription, after: &Subscription) -> &'static str {
@@ -151,8 +174,7 @@ fn event(before: &Subscription, after: &Subscription) -> &'static str {
     }
 }
 
-/// The terms that the prices map to. Where no plan can be told, they stay as they were: a cancellation must get
-/// through even then.
+/// The terms that the prices map to. What is `held` already keeps its version.
 fn terms(object: &Object, catalog: &Catalog, held: Option<&Terms>) -> (Option<Terms>, Option<Trouble>) {
     let plan = |item: &Item| catalog.plans.iter().find(|plan| plan.private.stripe_prices.contains(&item.price));
     let addon = |item: &Item| catalog.addons.iter().find(|addon| addon.private.stripe_prices.contains(&item.price));
@@ -170,7 +192,7 @@ fn terms(object: &Object, catalog: &Catalog, held: Option<&Terms>) -> (Option<Te
             let codes: Vec<&str> = plans.iter().map(|(_, plan)| plan.code.as_str()).collect();
             trouble = Some(("several_plans", format!("its prices belong to more than one plan: {}", codes.join(", "))));
         }
-        return (held.cloned(), trouble.or(Some(("unmapped_price", "none of its prices is a plan's".into()))));
+        return (None, trouble.or(Some(("unmapped_price", "none of its prices is a plan's".into()))));
     };
 
     let price = |item: &Item| {
@@ -199,18 +221,19 @@ fn terms(object: &Object, catalog: &Catalog, held: Option<&Terms>) -> (Option<Te
 
 async fn report(
     work: &mut Work,
-    object: &Object,
+    stripe_id: &str,
+    account: &str,
     trouble: Option<Trouble>,
     revision: i64,
 ) -> Result<Option<StripeProblem>> {
-    let before = db::rows("DELETE FROM stripe_problems WHERE stripe_id = $1 RETURNING *").bind(&object.id);
+    let before = db::rows("DELETE FROM stripe_problems WHERE stripe_id = $1 RETURNING *").bind(stripe_id);
     let before: Option<StripeProblem> = before.fetch_optional(&mut *work.tx).await?;
     let now = work.app.moment(&mut work.tx).await?.now;
     let after = trouble.map(|(code, detail)| {
         let reported_at = before.as_ref().filter(|it| it.detail == detail).map_or(now, |it| it.reported_at);
         StripeProblem {
-            stripe_id: object.id.clone(),
-            account_id: object.account.clone(),
+            stripe_id: stripe_id.into(),
+            account_id: account.into(),
             code: code.into(),
             detail,
             reported_at,

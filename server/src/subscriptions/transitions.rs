@@ -67,8 +67,9 @@ impl Ledger<'_> {
             self.facts.record.as_ref().ok_or_else(no_subscription)?
         };
         let next = record.state.after(&action, self.settings(), self.now)?;
-        let converts = record.state.trialing(self.now) && matches!(action, Action::Activate { .. });
-        if converts {
+        let opens_period = matches!(action, Action::Activate { .. })
+            && (record.state.trialing(self.now) || next.is_invoiced() && next.period != record.state.period);
+        if opens_period {
             self.require_payment_method(&next)?;
         }
         let event = match action {
@@ -83,7 +84,7 @@ impl Ledger<'_> {
             Action::Change(_) => "subscription.changed",
             Action::Schedule(_) => "subscription.change_scheduled",
         };
-        if converts {
+        if opens_period {
             self.transition(event, self.now, next).await?;
             return self.bill_period(self.now).await;
         }

@@ -113,6 +113,8 @@ fn date(text: &str, order: DateOrder) -> Option<NaiveDate> {
         (_, Some(month)) if a.len() == 4 && a.parse::<u32>().is_ok() => (a, month, c),
         (_, Some(month)) => (c, month, a),
         _ if a.len() == 4 => (a, b.parse().ok()?, c),
+        // 30-01-05 may have its year at either end.
+        _ if a.len() == 2 && c.len() == 2 && text.contains('-') => return None,
         // Nobody puts the month first between dots.
         _ if order == DateOrder::Dmy || text.contains('.') => (c, b.parse().ok()?, a),
         _ => (c, a.parse().ok()?, b),

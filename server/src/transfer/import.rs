@@ -187,22 +187,15 @@ impl Import<'_> {
 
         let mut sheet = Sheet::default();
         for (group, facts) in groups.into_iter().zip(facts) {
-            let is_known = |entry: &Entry| {
-                let ended_alike = |it: &Record| {
-                    let same_end =
-                        it.state.canceled() && entry.report.ended_at.is_none_or(|end| it.state.ended_at == Some(end));
-                    it.account_id == *entry.account && it.state.terms.plan == entry.terms.plan && same_end
-                };
-                !fresh.contains(&entry.fingerprint()) || entry.report.has_ended() && known.iter().any(ended_alike)
-            };
-            let new: Vec<&(Entry, Row)> = group.iter().filter(|(entry, _)| !is_known(entry)).collect();
+            let new: Vec<&(Entry, Row)> =
+                group.iter().filter(|(entry, _)| fresh.contains(&entry.fingerprint())).collect();
             self.summary.unchanged += group.len() - new.len();
             if new.is_empty() {
                 continue;
             }
             let mut ledger = Ledger::over(work, facts).await?;
             for (entry, row) in new {
-                match self.record(&ledger, entry, row, &mut mirrored) {
+                match self.record(&ledger, entry, row, &known, &mut mirrored) {
                     Ok(Some(record)) => ledger.adopt(record).await?,
                     Ok(None) => self.summary.unchanged += 1,
                     Err(fault) => self.faults.push(fault),
@@ -219,29 +212,32 @@ impl Import<'_> {
         ledger: &Ledger,
         entry: &Entry,
         row: &Row,
+        known: &[Record],
         mirrored: &mut HashMap<String, String>,
     ) -> Result<Option<Record>, RowFault> {
         let mut state = entry.report.subscription(entry.terms.clone(), entry.collection, ledger.settings(), ledger.now);
         state.scheduled = entry.scheduled.clone().filter(|_| !state.canceled());
-        if let Ok(live) = ledger.live().map(|it| &it.state) {
-            if (&live.terms.plan, live.terms.quantity, live.status)
-                == (&state.terms.plan, state.terms.quantity, state.status)
-            {
-                return Ok(None);
-            }
-            // An ended one with no date could be meant to end the live one, and an import ends nothing.
-            if !state.canceled() || entry.report.ended_at.is_none() && live.terms.plan == state.terms.plan {
-                let (plan, quantity, status) = (&live.terms.plan, live.terms.quantity, live.status);
-                return Err(row.fault("account", format!("has another subscription already ({plan}, quantity {quantity}, {status}), and an import changes none")));
-            }
+        let has_method = ledger.facts.payment_method.is_some();
+        state.foresee(ledger.balance(state.terms.currency), has_method);
+        let state = state.caught_up_unbilled(ledger.settings(), ledger.now);
+        let mut held = known.iter().filter(|it| it.account_id == *entry.account).chain(ledger.live().ok());
+        if held.any(|it| entry.describes(&it.state, &state)) {
+            return Ok(None);
+        }
+        // An ended one with no date could be meant to end the live one, and an import ends nothing.
+        if let Ok(live) = ledger.live().map(|it| &it.state)
+            && (!entry.report.has_ended() || entry.report.ended_at.is_none() && live.terms.plan == state.terms.plan)
+        {
+            let (plan, quantity, status) = (&live.terms.plan, live.terms.quantity, live.status);
+            let held = format!("{plan}, quantity {quantity}, {status}");
+            return Err(
+                row.fault("account", format!("has another subscription already ({held}), and an import changes none"))
+            );
         }
         if let Some(other) = entry.stripe_id.clone().and_then(|id| mirrored.insert(id, entry.account.to_string())) {
             return Err(row.fault("stripe_id", format!("is mirrored already, for the account {other:?}")));
         }
 
-        let has_method = ledger.facts.payment_method.is_some();
-        state.foresee(ledger.balance(state.terms.currency), has_method);
-        let state = state.caught_up_unbilled(ledger.settings(), ledger.now);
         self.summary.created += 1;
         self.summary.lapsed += usize::from(state.canceled() && !entry.report.has_ended());
         self.summary.without_payment_method +=

@@ -4,7 +4,7 @@ use plangate_evaluator::billing::{MAX_MONEY, MAX_QUANTITY};
 use plangate_evaluator::calendar::{Interval, Time, Unit};
 use plangate_evaluator::catalog::file::{parse_price, unknown};
 use plangate_evaluator::catalog::{Catalog, Collection, Currency, Plan};
-use plangate_evaluator::lifecycle::{Refusal, Report, Terms};
+use plangate_evaluator::lifecycle::{Refusal, Report, Subscription, Terms};
 use plangate_evaluator::{Amount, Named, Status};
 
 use super::cell;
@@ -34,9 +34,45 @@ pub struct Entry {
     pub collection: Collection,
     pub stripe_id: Option<String>,
     pub report: Report,
+    /// Which of `TERMS` the row has a cell for.
+    stated: [bool; TERMS.len()],
 }
 
+/// What a row may state or leave to the catalog.
+const TERMS: [&str; 6] = ["price", "currency", "interval", "addons", "collection", "cancel_at_period_end"];
+
 impl Entry {
+    /// Those of a subscription's terms that this row states.
+    fn stated(&self, terms: &Terms, collection: Collection, canceling: bool) -> Vec<String> {
+        let addons = terms.addons.iter().map(|it| format!("{}*{} ", it.code, it.quantity)).collect();
+        let (price, currency) = (terms.currency.price(terms.price), terms.currency.code().into());
+        let all =
+            [price, currency, terms.interval.description(), addons, collection.to_string(), canceling.to_string()];
+        all.into_iter().zip(self.stated).map(|(text, stated)| if stated { text } else { String::new() }).collect()
+    }
+
+    /// Whether `held` is what this row says, where `read` is the row brought up to today. What the row leaves out
+    /// may be anything.
+    pub fn describes(&self, held: &Subscription, read: &Subscription) -> bool {
+        let facts = |it: &Subscription| {
+            let report = &self.report;
+            let times = [
+                report.started_at.and(Some(it.started_at)),
+                report.trial_end.and(it.trial_end),
+                report.period_end.and(Some(it.period.end)),
+                report.ended_at.and(it.ended_at),
+            ];
+            (
+                it.terms.plan.clone(),
+                it.terms.quantity,
+                it.status,
+                times,
+                self.stated(&it.terms, it.collection, it.cancel_at_period_end),
+            )
+        };
+        facts(held) == facts(read)
+    }
+
     /// The same for a row however its file was saved, and whatever the catalog has become.
     pub fn fingerprint(&self) -> Vec<u8> {
         let it = &self.report;
@@ -46,6 +82,7 @@ impl Entry {
             &self.terms.plan,
             self.terms.quantity,
             it.status,
+            self.stated(&self.terms, self.collection, it.cancel_at_period_end),
             times.map(|it| it.map(|time| time.timestamp_millis())),
         );
         secret::hash(&[crate::http::to_raw(&facts).get().as_bytes()])
@@ -139,9 +176,15 @@ pub fn read(row: &Row, catalog: &Catalog, order: Option<DateOrder>, now: Time) -
         it.faults.push(row.fault(field, detail));
     }
     match (account, terms) {
-        (Some(account), Some(terms)) if it.faults.is_empty() => {
-            Ok(Entry { account, terms, scheduled, collection, stripe_id, report })
-        }
+        (Some(account), Some(terms)) if it.faults.is_empty() => Ok(Entry {
+            account,
+            terms,
+            scheduled,
+            collection,
+            stripe_id,
+            report,
+            stated: TERMS.map(|column| row.get(column).is_some()),
+        }),
         _ => Err(it.faults),
     }
 }
@@ -156,14 +199,19 @@ fn terms(it: &mut Reader, plan: &Plan, quantity: u32, catalog: &Catalog) -> Term
     terms.version = it
         .read("plan_version", |text| whole(text, 1, u32::MAX))
         .map_or(terms.version, |version| version.min(terms.version));
+    let unlisted = (terms.currency, terms.interval) != (plan.currency, plan.interval);
+    let no_price = "needs a price where the currency or the interval is not the plan's";
     match it.read("price", |text| price(text, terms.currency)) {
         Some(price) => terms.price = price,
-        None if it.row.get("price").is_none() && (terms.currency, terms.interval) != (plan.currency, plan.interval) => {
-            it.faults.push(it.row.fault("price", "is required where the currency or the interval is not the plan's"));
-        }
+        None if it.row.get("price").is_none() && unlisted => it.faults.push(it.row.fault("price", no_price)),
         None => {}
     }
-    it.read("addons", |text| add_addons(text.split([' ', ';', ',']), &mut terms, catalog));
+    it.read("addons", |text| match text.split([' ', ';', ',']).filter(|word| !word.is_empty()) {
+        words if unlisted && words.clone().any(|word| !word.contains('@')) => {
+            Err(format!("{no_price}, as in code*2@9.00"))
+        }
+        words => add_addons(words, &mut terms, catalog),
+    });
     terms
 }
 
@@ -232,12 +280,18 @@ fn flag(text: &str) -> Result<bool, String> {
 
 /// With its decimal mark as a point. A mark before exactly three digits may as well group thousands.
 fn decimal(text: &str, may_have_three_places: bool) -> Result<String, String> {
-    match text.rsplit_once([',', '.']) {
-        Some((_, places)) if places.len() == 3 && (text.contains(',') || !may_have_three_places) => {
-            Err(format!("{text:?} is ambiguous: the mark may group thousands or start the decimals. Write no grouping"))
-        }
-        _ => Ok(text.replacen(',', ".", 1)),
+    let bare = text.replace([' ', '\u{a0}', '\u{202f}'], "");
+    let Some((whole, places)) = bare.rsplit_once([',', '.']) else { return Ok(bare) };
+    let mark = &bare[whole.len()..=whole.len()];
+    // With both marks, the first groups and the last starts the decimals.
+    let groups: Vec<&str> = whole.split(if mark == "." { ',' } else { '.' }).collect();
+    let unclear = groups.len() == 1 && places.len() == 3 && (mark == "," || !may_have_three_places);
+    if unclear || whole.contains(mark) || groups[1..].iter().any(|group| group.len() != 3) {
+        return Err(format!(
+            "{text:?} is ambiguous: a mark may group thousands or start the decimals. Write no grouping"
+        ));
     }
+    Ok(format!("{}.{places}", groups.concat()))
 }
 
 fn whole(text: &str, least: u32, most: u32) -> Result<u32, String> {
@@ -247,6 +301,13 @@ fn whole(text: &str, least: u32, most: u32) -> Result<u32, String> {
 }
 
 fn price(text: &str, currency: Currency) -> Result<Option<Amount>, String> {
+    let symbol = match currency.code() {
+        "EUR" => "€",
+        "GBP" => "£",
+        "USD" | "CAD" | "AUD" => "$",
+        code => code,
+    };
+    let text = &text.replace(symbol, "").replace(currency.code(), "");
     parse_price(&serde_json::Value::from(decimal(text, currency.places >= 3)?).to_string(), currency)
 }
 

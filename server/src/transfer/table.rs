@@ -83,7 +83,8 @@ fn decode(bytes: &[u8]) -> Result<String, RowFault> {
         _ if Encoding::for_bom(bytes).is_some() => UTF_8, // The mark overrides it.
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        // One stray byte must not turn all of a file's UTF-8 letters into other ones.
+        _ if bytes.is_ascii() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => UTF_8,
         _ => WINDOWS_1252,
     };
     let (text, encoding, damaged) = encoding.decode(bytes);
@@ -192,6 +193,14 @@ impl Table {
                 row.number,
                 "has more cells than the header; put quotes around a cell that holds the separator",
             )),
+            _ if row.cells.len() < self.header.len()
+                && self.text[row.offset..].matches(['\r', '\n']).nth(1).is_none() =>
+            {
+                Err(RowFault::of_row(
+                    row.number,
+                    "has fewer cells than the header and no line end; the file may be cut short",
+                ))
+            }
             _ => Ok(row),
         })
     }
