@@ -8,10 +8,11 @@ use tokio::sync::{Notify, watch};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
+use crate::batcher::Batcher;
 use crate::billing::providers::Providers;
 use crate::db::Database;
 use crate::http::Metrics;
-use crate::{auth, catalog, console, snapshots, usage, webhooks};
+use crate::{accounts, auth, catalog, console, snapshots, usage, webhooks};
 
 /// How a server is set up. `docs/operations.md` describes each setting.
 #[derive(Clone, Debug)]
@@ -61,7 +62,8 @@ pub struct Shared {
     pub editions: catalog::Editions,
     pub signers: snapshots::Signers,
     pub hub: snapshots::Hub,
-    pub usage: usage::Queue,
+    pub usage: Batcher<usage::Entry>,
+    pub reads: Batcher<accounts::Reading>,
     pub providers: Providers,
     pub webhooks: webhooks::Sender,
     pub sign_ins: console::Throttle,
@@ -103,6 +105,7 @@ impl App {
             signers: Default::default(),
             hub: Default::default(),
             usage: Default::default(),
+            reads: Default::default(),
             metrics: Metrics::new(),
             reachable: watch::Sender::new(true),
             work_arrived: Notify::new(),

@@ -5,6 +5,7 @@ mod accounts;
 mod adoption;
 mod app;
 mod auth;
+mod batcher;
 mod billing;
 mod catalog;
 mod cli;

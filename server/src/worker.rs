@@ -15,7 +15,7 @@ use crate::{billing, db, events};
 
 const ROUND: Duration = Duration::from_millis(500);
 const ACCOUNTS_AT_ONCE: i64 = 50;
-const CHARGES_AT_ONCE: usize = 8;
+const CHARGES_AT_ONCE: usize = 16;
 /// How long an idempotency key is honoured.
 const KEY_DAYS: i32 = 7;
 

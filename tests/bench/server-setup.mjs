@@ -71,17 +71,23 @@ export async function pgbench(url, ...flags) {
   return Number(/tps = ([\d.]+)/.exec(stdout)?.[1]);
 }
 
-/** Requests a second over 16 connections. `request` is a Lua expression, in which `id` is a random one of `ids`. */
+/** The Lua for one request, joined by hand: `wrk.format` would take a good part of the cores that are measured. */
+export function lua(method, account, rest, body = '', key = '') {
+  const headers = `host: bench\\r\\nauthorization: Bearer ${ADMIN_KEY}\\r\\ncontent-length: ${body.length}\\r\\n`;
+  const keyed = key && `idempotency-key: ' .. ${key} .. '\\r\\n`;
+  return `'${method} /v1/accounts/' .. ${account} .. '${rest} HTTP/1.1\\r\\n${headers}${keyed}\\r\\n${body}'`;
+}
+
+/** Requests a second over 16 connections. `request` is a Lua expression, in which `any()` is a random one of `ids` and `unique()` a new id. */
 export async function wrk(server, folder, ids, request) {
   const script = `local ids, sent, run = {}, 0, "${crypto.randomUUID()}"
     function init() for id in io.lines("${ids}") do ids[#ids + 1] = id end math.randomseed(os.time()) end
-    function headers(key) return { authorization = "Bearer ${ADMIN_KEY}", ["idempotency-key"] = key } end
-    function request()
+    function unique()
       sent = sent + 1
-      local id = ids[math.random(#ids)]
-      local unique = string.format("%08x", math.random(2 ^ 31)) .. run:sub(9, 28) .. string.format("%08x", sent)
-      return ${request}
-    end`;
+      return string.format("%08x%s%08x", math.random(2 ^ 31), run:sub(9, 28), sent)
+    end
+    function any() return ids[math.random(#ids)] end
+    function request() return ${request} end`;
   writeFileSync(`${folder}/load.lua`, script);
   const { stdout } = await run('wrk', [
     '-t1',

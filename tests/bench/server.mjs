@@ -4,7 +4,20 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { startPostgres } from '../support/postgres.mjs';
 import { createDatabase, range, sql, startServer } from '../support/server.mjs';
-import { SECONDS, START, catalog, clone, idOf, median, memory, pgbench, row, whole, wrk } from './server-setup.mjs';
+import {
+  SECONDS,
+  START,
+  catalog,
+  clone,
+  idOf,
+  lua,
+  median,
+  memory,
+  pgbench,
+  row,
+  whole,
+  wrk,
+} from './server-setup.mjs';
 import { streams } from './server-streams.mjs';
 
 const PARTS = ['rates', 'streams', 'million', 'renewals', 'import'];
@@ -48,19 +61,18 @@ async function counted(server, total, request) {
 }
 
 const LOADS = {
-  snapshots: async (server) =>
-    (await wrk(server, folder, server.ids, 'wrk.format("GET", "/v1/accounts/" .. id .. "/snapshot", headers())')).rate,
+  snapshots: async (server) => (await wrk(server, folder, server.ids, lua('GET', 'any()', '/snapshot'))).rate,
   consumes: (server) =>
     counted(
       server,
       'sum(used) AS total FROM usage_windows',
-      `wrk.format("POST", "/v1/accounts/" .. id .. "/usage", headers(unique), '{"feature":"feature_0","amount":1}')`,
+      lua('POST', 'any()', '/usage', '{"feature":"feature_0","amount":1}', 'unique()'),
     ),
   subscribes: (server) =>
     counted(
       server,
       'count(*) AS total FROM subscriptions',
-      `wrk.format("POST", "/v1/accounts/" .. unique .. "/subscription", headers(), '{"plan":"plan2"}')`,
+      lua('POST', 'unique()', '/subscription', '{"plan":"plan2"}'),
     ),
 };
 

@@ -15,6 +15,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::app::App;
+use crate::batcher::{Batched, Turn};
 use crate::clock::{Moment, moment};
 use crate::db;
 use crate::http::{Problem, Result};
@@ -103,7 +104,23 @@ impl App {
     }
 
     pub async fn facts(&self, id: &str) -> Result<(Facts, Arc<Edition>)> {
-        self.facts_in(&mut *self.db.reader().await?, id).await
+        self.reads.ask(self, Reading(id.into())).await
+    }
+}
+
+/// A request for an account's facts, outside any transaction.
+pub struct Reading(String);
+
+impl Batched for Reading {
+    type Answer = (Facts, Arc<Edition>);
+    /// Small, so that the server signs one batch while Postgres reads the next.
+    const MOST: usize = 8;
+
+    async fn run(app: &App, all: &[Self], _turn: Turn) -> Result<Vec<Result<Self::Answer>>> {
+        let db = &mut *app.db.reader().await?;
+        let facts = app.facts_of_all(db, &all.iter().map(|it| it.0.as_str()).collect::<Vec<_>>()).await?;
+        let edition = app.edition(db, facts.first().map_or(0, |it| it.moment.catalog_revision)).await?;
+        Ok(facts.into_iter().map(|facts| Ok((facts, edition.clone()))).collect())
     }
 }
 

@@ -3,7 +3,7 @@
 mod facts;
 mod ledger;
 
-pub use facts::{Facts, PaymentMethod, lock};
+pub use facts::{Facts, PaymentMethod, Reading, lock};
 pub use ledger::{Closed, Ledger, SYSTEM, Sheet};
 
 use std::collections::BTreeMap;

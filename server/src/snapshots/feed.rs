@@ -123,9 +123,10 @@ async fn get_accounts_snapshot(
     let changed: Vec<(String, String)> = changed.fetch_all(&mut *tx).await?;
     let facts =
         app.facts_of_all(&mut tx, &changed.iter().take(limit).map(|(_, id)| id.as_str()).collect::<Vec<_>>()).await?;
-    let mut unsigned =
-        Unsigned::new(&app, &mut tx, Scope::Accounts, moment, facts.iter().map(Facts::account).collect()).await?;
+    let edition = app.edition(&mut tx, moment.catalog_revision).await?;
     tx.commit().await?;
+    let mut unsigned =
+        Unsigned::new(&app, Scope::Accounts, moment, edition, facts.iter().map(Facts::account).collect()).await?;
 
     loop {
         let (sent, kid) = (unsigned.accounts.len(), unsigned.moment.signing_kid.clone());

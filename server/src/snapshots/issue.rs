@@ -10,7 +10,6 @@ use plangate_evaluator::account::Account;
 use plangate_evaluator::calendar::Time;
 use plangate_evaluator::snapshot::{Edition, Page, Signer};
 use serde::Deserialize;
-use sqlx::PgConnection;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
@@ -38,15 +37,15 @@ pub struct Unsigned {
 }
 
 impl Unsigned {
+    /// Call it with no connection in hand: it may need one.
     pub async fn new(
         app: &App,
-        db: &mut PgConnection,
         scope: Scope,
         moment: Moment,
+        edition: Arc<Edition>,
         accounts: Vec<Account>,
     ) -> Result<Self> {
-        let (edition, signer) =
-            (app.edition(db, moment.catalog_revision).await?, app.signer(db, &moment.signing_kid).await?);
+        let signer = app.signer(&moment.signing_kid).await?;
         let ttl = edition.catalog.settings.snapshot_ttl_seconds.min(if scope == Scope::Compact {
             COMPACT_TTL
         } else {
@@ -56,10 +55,8 @@ impl Unsigned {
     }
 
     pub async fn of_account(app: &App, viewer: &Viewer, scope: Scope) -> Result<Self> {
-        let mut db = app.db.reader().await?;
-        let (facts, _) = app.facts_in(&mut db, &viewer.account).await?;
-        let unsigned = Self::new(app, &mut db, scope, facts.moment.clone(), vec![facts.account()]).await?;
-        drop(db);
+        let (facts, edition) = app.facts(&viewer.account).await?;
+        let unsigned = Self::new(app, scope, facts.moment.clone(), edition, vec![facts.account()]).await?;
         viewer.admit(app, facts.now()).await?;
         Ok(Self { now: facts.now(), ..unsigned })
     }
@@ -125,8 +122,10 @@ async fn get_snapshot(
 #[utoipa::path(get, path = "/v1/snapshots/catalog", tag = "snapshots", security(()),
     responses((status = 200, body = String, content_type = "application/jose"), (status = 304)))]
 async fn get_catalog_snapshot(State(app): State<App>, headers: HeaderMap) -> Result<Response> {
-    let db = &mut *app.db.reader().await?;
-    let moment = app.moment(db).await?;
-    let unsigned = Unsigned::new(&app, db, Scope::Catalog, moment, Vec::new()).await?;
+    let mut db = app.db.reader().await?;
+    let moment = app.moment(&mut db).await?;
+    let edition = app.edition(&mut db, moment.catalog_revision).await?;
+    drop(db);
+    let unsigned = Unsigned::new(&app, Scope::Catalog, moment, edition, Vec::new()).await?;
     Ok(unsigned.respond(&headers, &format!("public, max-age={}", (unsigned.ttl / 4).min(60))))
 }

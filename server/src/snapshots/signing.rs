@@ -31,11 +31,12 @@ pub fn routes() -> Routes {
 pub struct Signers(RwLock<Option<Arc<Signer>>>);
 
 impl App {
-    pub async fn signer(&self, db: &mut PgConnection, kid: &str) -> Result<Arc<Signer>> {
+    pub async fn signer(&self, kid: &str) -> Result<Arc<Signer>> {
         if let Some(signer) = self.signers.0.read().unwrap().as_ref().filter(|signer| signer.kid() == kid) {
             return Ok(signer.clone());
         }
-        let seed = db::scalar("SELECT seed FROM signing_keys WHERE kid = $1").bind(kid).fetch_optional(db).await?;
+        let seed = db::scalar("SELECT seed FROM signing_keys WHERE kid = $1").bind(kid);
+        let seed = seed.fetch_optional(&mut *self.db.reader().await?).await?;
         // Missing only if it was rotated and withdrawn during this request.
         let signer = Arc::new(Signer::new(&seed.ok_or_else(Problem::unavailable)?));
         *self.signers.0.write().unwrap() = Some(signer.clone());

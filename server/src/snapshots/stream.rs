@@ -26,8 +26,8 @@ use crate::http::{Result, Routes};
 const HEARTBEAT: Duration = Duration::from_secs(15);
 /// The least time between two snapshots that differ in usage alone.
 const USAGE_GAP: Duration = Duration::from_millis(500);
-/// A new catalog wakes every stream at once, and they must leave connections for requests.
-static LOADS: Semaphore = Semaphore::const_new(4);
+/// A new catalog wakes every stream at once, and they must not all get in line ahead of requests.
+static LOADS: Semaphore = Semaphore::const_new(200);
 
 pub fn routes() -> Routes {
     Routes::new().routes(routes!(stream_snapshots))

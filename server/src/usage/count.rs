@@ -14,6 +14,8 @@ use uuid::Uuid;
 
 use super::UsageWindow;
 use crate::accounts::{self, Facts};
+use crate::app::App;
+use crate::batcher::{Batched, Turn};
 use crate::db;
 use crate::entitlements::Decision;
 use crate::events::{NewEvent, insert_events};
@@ -33,6 +35,19 @@ pub struct Entry {
     pub timestamp: Option<Time>,
     pub key: Option<String>,
     pub actor: String,
+}
+
+impl Batched for Entry {
+    type Answer = Reply;
+    const MOST: usize = 250;
+
+    async fn run(app: &App, entries: &[Self], turn: Turn) -> Result<Vec<Result<Reply>>> {
+        let mut work = app.work(accounts::SYSTEM).await?;
+        let answers = count(&mut work, entries).await?;
+        // The next batch can work while this one waits for the disk. Nobody is answered before that.
+        drop(turn);
+        work.commit().await.map(|()| answers)
+    }
 }
 
 impl Entry {
@@ -73,7 +88,7 @@ pub fn find_feature<'a>(catalog: &'a Catalog, key: &str) -> Result<&'a Feature> 
 }
 
 /// Counts the entries in order. One that is refused counts nothing, and leaves the others as they are.
-pub async fn count(work: &mut Work, entries: &[&Entry]) -> Result<Vec<Result<Reply>>> {
+pub async fn count(work: &mut Work, entries: &[Entry]) -> Result<Vec<Result<Reply>>> {
     let app = work.app.clone();
     let ids: Vec<&str> = entries.iter().map(|it| it.account.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
     accounts::lock(&mut work.tx, &ids).await?;
@@ -110,7 +125,7 @@ pub async fn count(work: &mut Work, entries: &[&Entry]) -> Result<Vec<Result<Rep
     Ok(answers)
 }
 
-async fn used_keys(work: &mut Work, entries: &[&Entry]) -> Result<Vec<KeyRow>> {
+async fn used_keys(work: &mut Work, entries: &[Entry]) -> Result<Vec<KeyRow>> {
     let (accounts, keys): (Vec<&str>, Vec<&str>) =
         entries.iter().filter_map(|it| Some((it.account.as_str(), it.key.as_deref()?))).unzip();
     if keys.is_empty() {

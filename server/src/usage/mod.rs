@@ -3,13 +3,12 @@
 mod count;
 mod credits;
 mod overrides;
-mod queue;
 mod routes;
 mod window;
 
+pub use count::Entry;
 pub use credits::Credit;
 pub use overrides::{Override, OverrideRequest};
-pub use queue::Queue;
 pub use window::UsageWindow;
 
 use plangate_evaluator::calendar::Time;

@@ -65,7 +65,7 @@ async fn count_usage(
     account: AccountId,
     Input(body, key): Input<UsageRequest>,
 ) -> Result<Reply> {
-    app.count_usage(body.entry(account, key.map(|it| it.key), &caller)?).await
+    app.usage.ask(&app, body.entry(account, key.map(|it| it.key), &caller)?).await
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -116,7 +116,7 @@ async fn count_usage_batch(
         .map(|(index, it)| entry(it).map_err(placed(index)))
         .collect::<Result<_>>()?;
     let mut work = app.begin(&caller.actor, key).await?;
-    let answers = count(&mut work, &entries.iter().collect::<Vec<_>>()).await?;
+    let answers = count(&mut work, &entries).await?;
     let decision = |(index, answer): (_, Result<Reply>)| {
         RawValue::from_string(answer.map_err(placed(index))?.body).map_err(Problem::internal)
     };
