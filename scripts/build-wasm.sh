@@ -34,4 +34,4 @@ else
     /usr/bin/cargo $build --target-dir $out -Zbuild-std=std,panic_abort
 fi
 
-cargo run --locked --quiet -p plangate-bindgen -- $out/$target/wasm/plangate_wasm.wasm target/wasm/bound
+cargo run --locked --quiet -p plangate-bindgen --example plangate-bindgen -- $out/$target/wasm/plangate_wasm.wasm target/wasm/bound

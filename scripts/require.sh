@@ -27,7 +27,8 @@ for tool in "$@"; do
         missing Chromium "Install it, or set PLANGATE_CHROMIUM to a browser's path."
       ;;
     localstripe | schemathesis) python_tool "$tool" ;;
-    pg_dump) command -v pg_dump >/dev/null || apt_install postgresql-client || missing pg_dump "Install the client programs of Postgres." ;;
+    # With its server, because an older pg_dump refuses the Postgres that would be fetched from npm.
+    pg_dump) command -v pg_dump >/dev/null || apt_install postgresql || missing pg_dump "Install Postgres with its client programs." ;;
     ps) command -v ps >/dev/null || apt_install procps || missing ps "Install it, and run this again." ;;
     *) PATH=$PATH:/usr/sbin command -v "$tool" >/dev/null || apt_install "$tool" || missing "$tool" "Install it, and run this again." ;;
   esac

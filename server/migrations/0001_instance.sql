@@ -9,7 +9,7 @@ CREATE TABLE catalogs (
 CREATE TABLE signing_keys (
     kid text PRIMARY KEY,
     seed bytea NOT NULL CHECK (length(seed) = 32),
-    created_at timestamptz NOT NULL,
+    created_at timestamptz(3) NOT NULL,
     -- Set when another key takes over: the last snapshot that this one signed has expired by then.
     published_until timestamptz
 );
@@ -29,7 +29,7 @@ CREATE TABLE api_keys (
     name text NOT NULL,
     scope text NOT NULL CHECK (scope IN ('admin', 'backend', 'read')),
     secret_hash bytea NOT NULL UNIQUE,
-    created_at timestamptz NOT NULL,
+    created_at timestamptz(3) NOT NULL,
     revoked_at timestamptz
 );
 

@@ -6,10 +6,10 @@ CREATE TABLE webhook_endpoints (
     enabled boolean NOT NULL DEFAULT true,
     secret text NOT NULL,
     old_secret text,
-    old_secret_until timestamptz,
+    old_secret_until timestamptz(3),
     -- Deliveries are queued for the log up to here.
     position bigint NOT NULL,
-    created_at timestamptz NOT NULL DEFAULT now()
+    created_at timestamptz(3) NOT NULL DEFAULT now()
 );
 
 CREATE TABLE webhook_deliveries (
@@ -19,9 +19,9 @@ CREATE TABLE webhook_deliveries (
     status text NOT NULL DEFAULT 'pending' CHECK (status IN ('pending', 'delivered', 'failed')),
     attempts integer NOT NULL DEFAULT 0,
     -- Also the lease: it is moved ahead before a try, so that a try which dies with its server is made again.
-    next_attempt_at timestamptz DEFAULT now(),
+    next_attempt_at timestamptz(3) DEFAULT now(),
     log jsonb NOT NULL DEFAULT '[]',
-    created_at timestamptz NOT NULL DEFAULT now(),
+    created_at timestamptz(3) NOT NULL DEFAULT now(),
     PRIMARY KEY (endpoint_id, event_id)
 );
 CREATE INDEX webhook_deliveries_due ON webhook_deliveries (endpoint_id, next_attempt_at, event_id) WHERE status = 'pending';

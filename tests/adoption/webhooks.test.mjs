@@ -43,7 +43,7 @@ test('the Standard Webhooks library verifies a delivery, also through a rotation
     ['subscription.paused', 'subscription.paused'],
   );
 
-  await server.sql('UPDATE webhook_endpoints SET old_secret_until = now()');
+  await server.sql("UPDATE webhook_endpoints SET old_secret_until = now() - interval '1 second'");
   await server.act('<b>é</b>', 'resume');
   const third = await until(() => hook.received[2]);
   assert.throws(() => verify(hook.secret, third));
@@ -96,6 +96,13 @@ test('a failure is retried under one id, later each time, logged, given up on, a
     waits.toSorted((a, b) => a - b),
   );
   const [{ event_id, log }] = await hook.deliveries();
+  const times = [
+    log,
+    await server.get('/v1/webhooks'),
+    await server.get('/v1/keys'),
+    await server.get('/v1/signing-keys'),
+  ];
+  assert.doesNotMatch(JSON.stringify(times), /\.\d{4,}Z/, 'times are to the millisecond');
   assert.deepEqual(
     log.map((it) => it.status),
     [302, ...Array(11).fill(500)],

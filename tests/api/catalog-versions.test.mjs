@@ -215,3 +215,15 @@ test('with 100,000 subscribers, `move` writes to no account and `keep` blocks no
   assert.deepEqual(await rows(), before);
   assert.equal((await server.events()).length - events, 5);
 });
+
+test("a change of type that would void an account's override needs existing=move", async (t) => {
+  const typed = (type) => ({ features: { beta: { type } } });
+  const server = await startServer(t, { catalog: typed('boolean') });
+  await server.put('/v1/accounts/acme/overrides/beta', { value: true });
+  for (const query of ['', '?existing=keep']) {
+    const { impact } = await server.refused(409, 'would_reduce_access', 'PUT', `/v1/catalog${query}`, typed('limit'));
+    has(impact[0], { kind: 'override', feature: 'beta', accounts: 1 });
+  }
+  await server.apply(typed('limit'), '?existing=move');
+  assert.equal((await server.check('acme', 'beta')).allowed, false);
+});

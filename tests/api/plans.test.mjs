@@ -15,6 +15,7 @@ const server = await sharedServer({ catalog, now: START });
 
 test('the active plans are listed by sort order, with their derived fields', async () => {
   const { entries } = await server.get('/v1/plans');
+  has(await server.get('/v1/plans?page=2&per_page=2'), { entries: entries.slice(2, 4), total_count: entries.length });
   assert.deepEqual(
     entries.map((it) => [
       it.code,

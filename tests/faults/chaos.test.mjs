@@ -36,6 +36,13 @@ test(`nothing is lost or doubled, and all clients converge (${FAULTS} faults, se
   });
   const { postgres, servers, restart } = await startCluster(t, stripe.env);
 
+  /** Stands for the minutes after which a charge that Stripe has no trace of is known not to have been made. */
+  const hurry = () =>
+    sql(
+      postgres.url,
+      "UPDATE payment_attempts SET check_at = now(), sent_at = sent_at - interval '1 hour' WHERE status = 'pending' RETURNING id",
+    );
+
   /** As a careful host does it: the same request under the same key, at any server, until one answers. */
   let serial = 0;
   const insist = async (method, path, body) => {
@@ -46,6 +53,10 @@ test(`nothing is lost or doubled, and all clients converge (${FAULTS} faults, se
           .pick(servers)
           .send(method, path, body, headers)
           .catch(() => undefined);
+        if (answer?.status === 202)
+          await sleep(200)
+            .then(hurry)
+            .catch(() => {});
         return answer?.status !== 503 && answer?.status !== 202 && answer;
       },
       `${method} ${path}`,
@@ -125,16 +136,7 @@ test(`nothing is lost or doubled, and all clients converge (${FAULTS} faults, se
   await loadEnded;
 
   stripe.fault = () => {};
-  // Stands for the minutes after which a charge that Stripe has no trace of is known not to have been made.
-  await until(
-    async () =>
-      (
-        await sql(
-          postgres.url,
-          "UPDATE payment_attempts SET check_at = now(), sent_at = sent_at - interval '1 hour' WHERE status = 'pending' RETURNING id",
-        )
-      ).length === 0,
-  );
+  await until(async () => (await hurry()).length === 0);
   const [server] = servers;
   const invoices = (await Promise.all(accounts.map((id) => server.invoices(id)))).flat();
   const byInvoice = (a, b) => a[0].localeCompare(b[0]);

@@ -20,10 +20,7 @@ test('`cargo install --git` gives a working server, with no Node and no database
     writeFileSync(`${cwd}/forbidden/${tool}`, `#!/bin/sh\ntouch '${cwd}/used'\nexit 127\n`, { mode: 0o755 });
   }
   const env = { PATH: `${cwd}/forbidden${delimiter}${process.env.PATH}` };
-  await execute('cargo', ['install', '--git', repository, '--rev', commit, '--locked', '--root', cwd, 'plangate'], {
-    cwd,
-    env,
-  });
+  await execute('cargo', ['install', '--git', repository, '--rev', commit, '--locked', '--root', cwd], { cwd, env });
   assert.ok(!existsSync(`${cwd}/used`), 'the build ran Node');
 
   const settings = { ...cleanEnvironment(), DATABASE_URL: await createDatabase(), PLANGATE_ADMIN_KEY: ADMIN_KEY };

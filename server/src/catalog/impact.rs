@@ -4,6 +4,7 @@ use plangate_evaluator::calendar::Time;
 use plangate_evaluator::catalog::diff::{Effect, Product, Shift, shifts};
 use plangate_evaluator::catalog::{Catalog, Grant};
 use plangate_evaluator::lifecycle::Predicate;
+use plangate_evaluator::snapshot::read_value;
 use plangate_evaluator::{AccountView, Amount, FeatureType, Quota, Source, SourceKind, Value};
 use serde::Serialize;
 use sqlx::{AssertSqlSafe, PgConnection};
@@ -17,7 +18,7 @@ use crate::subscriptions::Filter;
 /// One value that changes for the holders of one version of a plan or add-on.
 #[derive(Clone, Serialize, ToSchema)]
 pub struct Impact {
-    /// `plan`, `addon`, or `default_plan` for the accounts that no subscription gives access.
+    /// `plan`, `addon`, `override`, or `default_plan` for the accounts that no subscription gives access.
     #[schema(value_type = schema::SourceKind)]
     pub kind: SourceKind,
     pub code: String,
@@ -130,7 +131,34 @@ pub async fn assess(
         );
     }
     count_over_limit(app, db, before, after, &mut impacts, now).await?;
+    impacts.extend(voided_overrides(db, before, after).await?);
     Ok(impacts)
+}
+
+/// An override no longer fits a feature whose type changes, and then denies it.
+async fn voided_overrides(db: &mut PgConnection, before: &Catalog, after: &Catalog) -> Result<Vec<Impact>> {
+    let retyped = after.features.iter().filter(|new| before.feature(&new.key).is_some_and(|old| old.kind != new.kind));
+    let held =
+        db::rows("SELECT feature, min(value), count(*) FROM overrides WHERE feature = ANY($1) GROUP BY 1 ORDER BY 1");
+    let held: Vec<(String, String, i64)> =
+        held.bind(retyped.map(|it| &it.key).collect::<Vec<_>>()).fetch_all(db).await?;
+    let impact = |(feature, example, accounts): (String, String, i64)| {
+        let (kind, code, from, to) = (SourceKind::Override, feature.clone(), read_value(&example), Value::Absent);
+        Impact {
+            kind,
+            code,
+            version: 0,
+            feature,
+            from,
+            to,
+            effect: Effect::Loss,
+            accounts,
+            over_limit: 0,
+            kept: false,
+            redefined: true,
+        }
+    };
+    Ok(held.into_iter().map(impact).collect())
 }
 
 /// One impact for each effect that a shift has: with a limit per unit, small holders may lose while large ones gain.

@@ -11,7 +11,7 @@ use utoipa_axum::routes;
 
 use crate::app::App;
 use crate::auth::Read;
-use crate::http::{List, Reply, Result, Routes, Segment, schema};
+use crate::http::{Page, Paging, Query, Reply, Result, Routes, Segment, schema};
 use crate::subscriptions::find_plan;
 
 pub fn routes() -> Routes {
@@ -98,11 +98,14 @@ impl Plan {
 }
 
 /// The active plans, by `sort_order`.
-#[utoipa::path(get, path = "/v1/plans", tag = "catalog", responses((status = 200, body = List<Plan>)))]
-async fn list_plans(State(app): State<App>, _: Read) -> Result<Reply> {
+#[utoipa::path(get, path = "/v1/plans", tag = "catalog", params(Paging), responses((status = 200, body = Page<Plan>)))]
+async fn list_plans(State(app): State<App>, _: Read, Query(paging): Query<Paging>) -> Result<Reply> {
+    let (limit, offset) = paging.window()?;
     let (now, edition) = app.present(&mut *app.db.reader().await?).await?;
     let active = edition.catalog.plans.iter().filter(|plan| plan.active);
-    Ok(Reply::ok(&List { entries: active.map(|plan| Plan::new(plan, &edition.catalog, now)).collect() }))
+    let page = active.clone().skip(offset as usize).take(limit as usize);
+    let entries = page.map(|plan| Plan::new(plan, &edition.catalog, now)).collect();
+    Ok(Reply::ok(&paging.of(entries, active.count() as i64)))
 }
 
 /// One plan, active or not.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use chrono::Utc;
+use chrono::{SubsecRound, Utc};
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
 use plangate_evaluator::calendar::Time;
@@ -138,7 +138,7 @@ async fn claim(app: &App, endpoint: Uuid, most: usize) -> Result<Vec<Due>> {
 }
 
 async fn deliver(app: &App, endpoint: Uuid, due: Due) -> Result<()> {
-    let at = Utc::now();
+    let at = Utc::now().trunc_subsecs(3);
     let answer = post(app, &due, at).await;
     let attempt = Attempt { at, status: answer.as_ref().ok().copied(), error: answer.err() };
     let wait = BACKOFF

@@ -170,7 +170,14 @@ export interface Client {
   /** What each active, public plan gives, by `trial_days` and then `sort_order`. `GET /v1/matrix` */
   getMatrix(options?: CallOptions): Promise<Api.Matrix>;
   /** The active plans, by `sort_order`. `GET /v1/plans` */
-  listPlans(options?: CallOptions): Promise<Api.PlanList>;
+  listPlans(
+    options?: CallOptions & {
+      /** From 1. */
+      page?: number | undefined;
+      /** Default 50. */
+      per_page?: number | undefined;
+    },
+  ): Promise<Api.PlanPage>;
   /** One plan, active or not. `GET /v1/plans/{code}` */
   getPlan(code: string, options?: CallOptions): Promise<Api.Plan>;
   /** The signing keys, the current one first. `GET /v1/signing-keys` */
@@ -326,7 +333,7 @@ export const operations: Record<keyof Client, Operation> = {
   createKey: { method: 'POST', path: '/v1/keys', body: ['application/json'] },
   revokeKey: { method: 'DELETE', path: '/v1/keys/{id}' },
   getMatrix: { method: 'GET', path: '/v1/matrix' },
-  listPlans: { method: 'GET', path: '/v1/plans' },
+  listPlans: { method: 'GET', path: '/v1/plans', query: ['page', 'per_page'] },
   getPlan: { method: 'GET', path: '/v1/plans/{code}' },
   listSigningKeys: { method: 'GET', path: '/v1/signing-keys' },
   rotateSigningKey: { method: 'POST', path: '/v1/signing-keys', body: ['application/json'] },

@@ -175,7 +175,7 @@ export type Impact = {
   from: unknown;
   /** They stay on the version that they have, and the change does not reach them. */
   kept: boolean;
-  /** `plan`, `addon`, or `default_plan` for the accounts that no subscription gives access. */
+  /** `plan`, `addon`, `override`, or `default_plan` for the accounts that no subscription gives access. */
   kind: SourceKind;
   /** How many of them have used more than the new limit. */
   over_limit: number;
@@ -253,8 +253,6 @@ export type KeyList = { entries: Key[] };
 
 export type OverrideList = { entries: Override[] };
 
-export type PlanList = { entries: Plan[] };
-
 export type SigningKeyList = { entries: SigningKey[] };
 
 export type SubscriptionList = { entries: Subscription[] };
@@ -312,6 +310,8 @@ export type InvoicePage = {
   total_count: number;
   total_pages: number;
 };
+
+export type PlanPage = { entries: Plan[]; page: number; per_page: number; total_count: number; total_pages: number };
 
 export type StripeProblemPage = {
   entries: StripeProblem[];
