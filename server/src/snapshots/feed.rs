@@ -52,7 +52,10 @@ impl Cursor {
 
 /// Rows from a dump carry the transaction ids of another cluster, which may lie in this one's future.
 pub async fn adopt_restored_rows(tx: &mut PgConnection) -> sqlx::Result<()> {
-    let adopt = "UPDATE accounts SET changed_by = pg_current_xact_id() WHERE changed_by > (SELECT pg_snapshot_xmax(pg_current_snapshot()))";
+    // The first condition is one look into an index, and spares a normal start from reading every account.
+    let adopt = "UPDATE accounts SET changed_by = pg_current_xact_id()
+        WHERE (SELECT changed_by FROM accounts ORDER BY changed_by DESC LIMIT 1) > (SELECT pg_snapshot_xmax(pg_current_snapshot()))
+            AND changed_by > (SELECT pg_snapshot_xmax(pg_current_snapshot()))";
     db::query(adopt).execute(tx).await.map(drop)
 }
 
