@@ -116,6 +116,7 @@ test('every fault is reported by row and column, and nothing is imported', async
     'account,plan,customer\na,pro,b\n': /second column/,
     'account,plan,note\na,pro,"open\nb,pro,\n': /never closed/,
     'PK\x03\x04': /workbook/,
+    [`account,plan${',note'.repeat(499)}\n`]: /more than 500 columns/,
   };
   for (const [csv, message] of Object.entries(whole)) assert.match((await faults(server, csv))[0].message, message);
   assert.equal((await server.get('/v1/subscriptions?filter=all')).total_count, 0);

@@ -1,5 +1,8 @@
 //! Finds the table in a file as a spreadsheet saved it.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use plangate_evaluator::catalog::file::unknown;
 use serde::Serialize;
@@ -9,6 +12,7 @@ use super::cell;
 
 pub const MAX_BYTES: usize = 64 << 20;
 pub const MAX_ROWS: usize = 500_000;
+const MAX_COLUMNS: usize = 500;
 /// How far down the header may be.
 const TITLE_ROWS: usize = 50;
 /// Added after the file. A quote that is never closed swallows it, as it would swallow the rows.
@@ -101,8 +105,13 @@ fn plain_name(title: &str) -> String {
 }
 
 fn column_of(title: &str) -> Option<usize> {
-    let name = plain_name(title);
-    COLUMNS.iter().position(|(column, others)| [column].into_iter().chain(*others).any(|it| plain_name(it) == name))
+    static BY_NAME: LazyLock<HashMap<String, usize>> = LazyLock::new(|| {
+        let names = |(at, (column, others)): (usize, (&'static str, &'static [&'static str]))| {
+            others.iter().copied().chain([column]).map(move |name| (plain_name(name), at))
+        };
+        COLUMNS.into_iter().enumerate().flat_map(names).collect()
+    });
+    BY_NAME.get(&plain_name(title)).copied()
 }
 
 impl Table {
@@ -127,6 +136,10 @@ impl Table {
     }
 
     fn with_columns(mut self) -> Result<Self, RowFault> {
+        if self.header.len() > MAX_COLUMNS {
+            return Err(RowFault::of_row(self.header_row, format!("has more than {MAX_COLUMNS} columns")));
+        }
+        let present: Vec<usize> = self.header.iter().filter_map(|title| column_of(title)).collect();
         self.positions = vec![None; COLUMNS.len()];
         for (position, title) in self.header.iter().enumerate() {
             let fault = |message| Err(RowFault { row: self.header_row, column: Some(title.clone()), message });
@@ -137,9 +150,11 @@ impl Table {
                 Some(_) => {}
                 // Other columns are left alone, but a near miss would silently give every row the default.
                 None => {
-                    let unused = COLUMNS.iter().map(|it| it.0).filter(|name| {
-                        name.len() > 5 && !self.header.iter().any(|it| column_of(it) == column_of(name))
-                    });
+                    let unused = COLUMNS
+                        .iter()
+                        .enumerate()
+                        .filter(|(at, it)| it.0.len() > 5 && !present.contains(at))
+                        .map(|(_, it)| it.0);
                     let near = unused.filter(|name| {
                         name.len().abs_diff(title.len()) < 2
                             && name.as_bytes().first() == title.to_lowercase().as_bytes().first()
