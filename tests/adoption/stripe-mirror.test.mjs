@@ -299,7 +299,7 @@ test('`plangate import stripe` pages through all, reports problems, and is safe 
     return [200, { data: all.slice(from, to), has_more: to < all.length }];
   });
   const server = await start(t, { PLANGATE_STRIPE_URL: url, PLANGATE_STRIPE_KEY: 'sk_test' });
-  for (const _ of range(2)) {
+  for (let run = 0; run < 2; run++) {
     const { code, stdout } = await server.cli(['import', 'stripe']);
     assert.equal(code, 3);
     assert.match(stdout, /sub_n120 .*unmapped_price.*price_old.*\nRead 130 subscriptions from Stripe. Problems: 1/);

@@ -79,7 +79,7 @@ const LOADS = {
 /** The median of each over three rounds in turn, so that a slow minute falls on both. */
 async function beside(one, other) {
   const rounds = [];
-  for (const _ of range(3)) rounds.push([await one(), await other()]);
+  while (rounds.length < 3) rounds.push([await one(), await other()]);
   return [0, 1].map((side) => median(rounds.map((round) => round[side])));
 }
 
