@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import pg from 'pg';
+import { clone } from '../support/clone.mjs';
 import { A, startServer, until } from '../support/server.mjs';
 import { START, folderOf, has, shop } from './shop.mjs';
 
@@ -178,14 +179,7 @@ test('the command line shows the difference, applies it, and moves subscribers l
 test('with 100,000 subscribers, `move` writes to no account and `keep` blocks no read', async (t) => {
   const server = await startServer(t, { catalog: shop(), now: START });
   await server.subscribe('model', 'pro');
-  const generated = await server.sql(`SELECT string_agg(column_name, ', ') AS names FROM information_schema.columns
-    WHERE table_name = 'subscriptions' AND is_generated = 'NEVER' AND column_name NOT IN ('id', 'serial', 'account_id')`);
-  // As a replica, Postgres skips the triggers and foreign keys that would make this slow.
-  await server.sql(`SET session_replication_role = replica;
-    INSERT INTO accounts (id, revision, subscription_id) SELECT 'a' || n, 1, md5(n::text)::uuid FROM generate_series(2, 100000) n;
-    INSERT INTO subscriptions (id, account_id, ${generated[0].names})
-      SELECT md5(n::text)::uuid, 'a' || n, ${generated[0].names} FROM subscriptions, generate_series(2, 100000) n;
-    ANALYZE accounts, subscriptions`);
+  await clone(server, 'model', 2, 100_000, "'a' || n");
   // A write changes a row's xmin, and even a lock changes its xmax.
   const versions = (table) => `(SELECT sum(xmin::text::bigint + xmax::text::bigint) FROM ${table}) AS ${table}`;
   const rows = () => server.sql(`SELECT ${versions('accounts')}, ${versions('subscriptions')}`);

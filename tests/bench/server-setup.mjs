@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { execFile } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { clone, uuidOf } from '../support/clone.mjs';
 import { programs } from '../support/postgres.mjs';
 import { ADMIN_KEY, range } from '../support/server.mjs';
 
@@ -43,25 +44,11 @@ export const catalog = {
   ),
 };
 
-/** The SQL for the id of the account `n` of a series. Like real UUIDs, neighbours are far apart in an index. */
-export const idOf = (template, n = 'n') => `md5('${template}' || ${n})::uuid::text`;
-
-/** Copies an account that the API made, with its subscription and usage, as the accounts `from` to `to`. */
-export async function clone(server, template, from, to) {
-  const id = idOf(template);
-  const copy = async (table, key, changed) => {
-    const found = await server.sql(
-      "SELECT column_name AS name FROM information_schema.columns WHERE table_name = $1 AND is_generated = 'NEVER' AND is_identity = 'NO'",
-      [table],
-    );
-    const names = found.map((it) => it.name);
-    return `INSERT INTO ${table} (${names}) SELECT ${names.map((it) => changed[it] ?? it)} FROM ${table}, generate_series(${from}, ${to}) n WHERE ${key} = '${template}';`;
-  };
-  await server.sql(`SET session_replication_role = replica; SET maintenance_work_mem = '512MB'; SET gin_pending_list_limit = '256MB';
-    ${await copy('accounts', 'id', { id, subscription_id: `${id}::uuid` })}
-    ${await copy('subscriptions', 'account_id', { id: `${id}::uuid`, account_id: id })}
-    ${await copy('usage_windows', 'account_id', { account_id: id })}
-    INSERT INTO account_ids SELECT ${id} FROM generate_series(${from}, ${to}) n;
+/** Copies of an account, which a search can find, in a database that has come to rest. */
+export async function populate(server, template, from, to) {
+  await clone(server, template, from, to);
+  await server.sql(`SET maintenance_work_mem = '512MB'; SET gin_pending_list_limit = '256MB';
+    INSERT INTO account_ids SELECT ${uuidOf(template)} FROM generate_series(${from}, ${to}) n;
     SELECT gin_clean_pending_list('account_ids_search')`);
   for (const statement of ['VACUUM ANALYZE', 'CHECKPOINT']) await server.sql(statement);
 }

@@ -2,8 +2,9 @@
 import assert from 'node:assert/strict';
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { uuidOf } from '../support/clone.mjs';
 import { A, ADMIN_KEY, inParallel, range, startServer } from '../support/server.mjs';
-import { idOf, median, memory, row, whole } from './server-setup.mjs';
+import { median, memory, row, whole } from './server-setup.mjs';
 
 const STREAMS = 5000;
 const headers = { authorization: `Bearer ${ADMIN_KEY}` };
@@ -30,7 +31,7 @@ function open(server, id) {
 
 export async function streams({ databaseUrl, sql }) {
   const servers = [await startServer(null, { databaseUrl }), await startServer(null, { databaseUrl })];
-  const ids = (await sql(`SELECT ${idOf('template')} AS id FROM generate_series(1, ${STREAMS}) n`)).map((it) => it.id);
+  const ids = (await sql(`SELECT ${uuidOf('template')} AS id FROM generate_series(1, ${STREAMS}) n`)).map((it) => it.id);
   for (const server of servers) await inParallel(ids.slice(0, 200), 8, (id) => server.get(A(id, '/snapshot')));
   const resident = () => servers.reduce((sum, server) => sum + memory(server.child.pid, 'VmRSS'), 0);
   const before = resident();

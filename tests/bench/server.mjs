@@ -2,22 +2,10 @@
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
+import { uuidOf } from '../support/clone.mjs';
 import { startPostgres } from '../support/postgres.mjs';
 import { createDatabase, range, sql, startServer } from '../support/server.mjs';
-import {
-  SECONDS,
-  START,
-  catalog,
-  clone,
-  idOf,
-  lua,
-  median,
-  memory,
-  pgbench,
-  row,
-  whole,
-  wrk,
-} from './server-setup.mjs';
+import { SECONDS, START, catalog, lua, median, memory, pgbench, populate, row, whole, wrk } from './server-setup.mjs';
 import { streams } from './server-streams.mjs';
 
 const PARTS = ['rates', 'streams', 'million', 'renewals', 'import'];
@@ -40,8 +28,8 @@ async function populated(count) {
   const server = await start();
   await server.subscribe('template', 'plan2');
   await server.use('template', 'feature_0', 1);
-  await clone(server, 'template', 1, count);
-  const ids = (await server.sql(`SELECT ${idOf('template')} AS id FROM generate_series(1, ${count}) n`)).map(
+  await populate(server, 'template', 1, count);
+  const ids = (await server.sql(`SELECT ${uuidOf('template')} AS id FROM generate_series(1, ${count}) n`)).map(
     (it) => it.id,
   );
   const { allowed, used, plan } = (await server.snapshot(ids.at(-1))).account(ids.at(-1)).check('feature_0');
@@ -152,8 +140,8 @@ async function renewals() {
       await server.post(`/v1/invoices/${id}/pay`);
     await server.subscribe('template', 'plan2');
     await server.clock(START + 30 * DAY);
-    await clone(server, 'due', 2, count);
-    await clone(server, 'template', count + 1, 100_000);
+    await populate(server, 'due', 2, count);
+    await populate(server, 'template', count + 1, 100_000);
     const [before, started] = [await baseline(), performance.now()];
     await server.clock(START + 31 * DAY);
     const rate = count / ((performance.now() - started) / 1000);

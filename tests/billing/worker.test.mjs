@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import pg from 'pg';
+import { clone } from '../support/clone.mjs';
 import { A, range, startServer, until } from '../support/server.mjs';
 import { at, like, openShop } from './shop.mjs';
 
@@ -133,13 +134,7 @@ test('every filter is served by an index', async (t) => {
   const common = "status = 'active', current_period_end = '2101-05-01Z'";
   const ended = "status = 'canceled', current_period_end = '2101-05-01Z', ended_at = '2101-03-01Z'";
   await shop.subscribe('model', 'pro', { collection: 'external' });
-  const [{ required }] =
-    await shop.sql(`SELECT string_agg(column_name, ', ') AS required FROM information_schema.columns
-    WHERE table_name = 'subscriptions' AND is_nullable = 'NO' AND column_name NOT IN ('id', 'serial', 'account_id')`);
-  await shop.sql(`
-    INSERT INTO accounts (id) SELECT n FROM generate_series(1, 5000) n;
-    INSERT INTO subscriptions (id, account_id, ${required})
-      SELECT gen_random_uuid(), n, ${required} FROM subscriptions, generate_series(1, 5000) n`);
+  await clone(shop, 'model', 1, 5000);
 
   /** The server's own statement, read while it waits for the table. */
   async function statement(filter) {
