@@ -1,7 +1,7 @@
 //! What a period or a change costs.
 
 use crate::Amount;
-use crate::calendar::{Time, Window, millis_between};
+use crate::calendar::{Time, Unit, Window, millis_between};
 use crate::catalog::{Addon, Collection, Currency, Plan};
 use crate::lifecycle::{AddonTerms, Subscription, Terms};
 
@@ -70,6 +70,19 @@ impl Terms {
         Some(self.items().map(|(_, _, quantity, price)| price.times(quantity)).sum())
     }
 
+    /// The price spread over a mean month, for revenue figures. `None` under a custom price.
+    pub fn monthly_total(&self) -> Option<Amount> {
+        let (periods, months) = match self.interval.unit {
+            Unit::Day => (365, 12),
+            Unit::Week => (52, 12),
+            Unit::Month => (1, 1),
+            Unit::Year => (1, 12),
+        };
+        Some(Amount::from_millionths(
+            self.total()?.millionths() * periods / (months * i128::from(self.interval.count.max(1))),
+        ))
+    }
+
     fn items(&self) -> impl Iterator<Item = (LineKind, &str, u32, Amount)> {
         let plan = (LineKind::Plan, self.plan.as_str(), self.quantity, self.price.unwrap_or_default());
         let addons = self.addons.iter().map(|it| (LineKind::Addon, it.code.as_str(), it.quantity, it.price));
@@ -79,22 +92,28 @@ impl Terms {
     /// A line for each item, for the part of `whole` from `from` on.
     fn lines(&self, whole: Window, from: Time) -> Vec<Line> {
         let period = Window { start: from.clamp(whole.start, whole.end), end: whole.end };
+        let length = |window: Window| millis_between(window.start, window.end);
         let line = |(kind, code, quantity, unit_price): (_, &str, _, Amount)| {
-            let amount = share(unit_price.times(quantity), period, whole, self.currency);
+            let amount = self.currency.fraction(unit_price.times(quantity), length(period), length(whole));
             Line { kind, code: Some(code.into()), quantity, unit_price, amount, period }
         };
         self.items().map(line).collect()
     }
 }
 
-/// `amount` times the length of `part` over that of `whole`, rounded half up to the currency's smallest unit.
-fn share(amount: Amount, part: Window, whole: Window, currency: Currency) -> Amount {
-    let length = |window: Window| i128::from(millis_between(window.start, window.end));
-    let unit = 10_i128.pow(6 - u32::from(currency.places.min(6)));
-    let divisor = length(whole).max(1) * unit;
-    Amount::from_millionths(
-        (amount.millionths().saturating_mul(length(part)).saturating_add(divisor / 2)) / divisor * unit,
-    )
+impl Currency {
+    /// To the nearest of its smallest unit.
+    pub fn rounded(self, amount: Amount) -> Amount {
+        self.fraction(amount, 1, 1)
+    }
+
+    /// `amount` times `part` over `whole`, rounded half up to the smallest unit.
+    fn fraction(self, amount: Amount, part: i64, whole: i64) -> Amount {
+        let unit = 10_i128.pow(6 - u32::from(self.places.min(6)));
+        let divisor = i128::from(whole.max(1)) * unit;
+        let scaled = amount.millionths().saturating_mul(part.into());
+        Amount::from_millionths(scaled.saturating_add(divisor / 2) / divisor * unit)
+    }
 }
 
 impl Bill {

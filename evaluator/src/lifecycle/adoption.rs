@@ -1,9 +1,8 @@
 //! Subscriptions that began elsewhere: in a spreadsheet, or in a processor's billing.
 
 use super::{Cause, Refusal, Status, Subscription, Terms};
-use crate::Amount;
-use crate::calendar::{DAY, Time, Unit, Window, later};
-use crate::catalog::{Collection, Currency, Settings};
+use crate::calendar::{DAY, Time, Window, later};
+use crate::catalog::{Collection, Settings};
 
 /// What another system says of a subscription. What it leaves out is worked out from the rest.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,14 +56,6 @@ impl Subscription {
             it.end(now, Cause::Canceled);
         }
         it
-    }
-}
-
-impl Currency {
-    /// To the nearest of its smallest unit.
-    pub fn rounded(self, amount: Amount) -> Amount {
-        let unit = 10_i128.pow(6 - u32::from(self.places.min(6)));
-        Amount::from_millionths((amount.millionths() + unit / 2) / unit * unit)
     }
 }
 
@@ -170,20 +161,5 @@ impl Report {
             _ => Cause::Canceled,
         });
         it
-    }
-}
-
-impl Terms {
-    /// The price spread over a mean month, for revenue figures. `None` under a custom price.
-    pub fn monthly_total(&self) -> Option<Amount> {
-        let (periods, months) = match self.interval.unit {
-            Unit::Day => (365, 12),
-            Unit::Week => (52, 12),
-            Unit::Month => (1, 1),
-            Unit::Year => (1, 12),
-        };
-        Some(Amount::from_millionths(
-            self.total()?.millionths() * periods / (months * i128::from(self.interval.count.max(1))),
-        ))
     }
 }
