@@ -1,16 +1,12 @@
 //! Takes in a subscription that began elsewhere, for the CSV import and the Stripe mirror.
 
-use sqlx::types::Json;
-
 use crate::accounts::Ledger;
-use crate::db;
-use crate::http::Result;
-use crate::subscriptions::{Record, Row, SubscriptionState, upsert_subscriptions};
+use crate::subscriptions::{Record, SubscriptionState};
 
 impl Ledger<'_> {
     /// Makes `record` the account's subscription. One that has ended only joins the history, unless it is the
     /// last that did. The account must have no live one if `record` is live.
-    pub async fn adopt(&mut self, record: Record) -> Result<()> {
+    pub fn adopt(&mut self, record: Record) {
         self.emit(
             "subscription.imported",
             self.now,
@@ -25,13 +21,7 @@ impl Ledger<'_> {
         } else {
             self.facts.record.replace(record)
         };
-        if let Some(history) = history {
-            db::query(upsert_subscriptions!("$1"))
-                .bind(Json([Row::from(&history)]))
-                .execute(&mut *self.work.tx)
-                .await?;
-        }
+        self.history.extend(history);
         self.foresee();
-        Ok(())
     }
 }

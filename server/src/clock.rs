@@ -80,10 +80,8 @@ async fn set_clock(
     Admin(caller): Admin,
     Input(body, key): Input<ClockRequest>,
 ) -> Result<Reply> {
-    // Answers a repeat, and holds no connection while the work runs.
-    let mut work = app.begin(&caller.actor, key.clone()).await?;
-    let before = app.moment(&mut work.tx).await?;
-    drop(work);
+    app.answer_repeat(key.as_ref()).await?;
+    let before = app.moment(&mut *app.db.reader().await?).await?;
 
     // A caller's "now" is a moment old when it arrives.
     let slack = if before.stopped { TimeDelta::zero() } else { TimeDelta::seconds(5) };

@@ -5,6 +5,7 @@ use axum::http::StatusCode;
 use sqlx::PgConnection;
 use sqlx::types::Json;
 
+use crate::accounts::SYSTEM;
 use crate::app::App;
 use crate::billing::Awaited;
 use crate::db::{self, Transaction};
@@ -47,6 +48,14 @@ impl App {
             }));
         }
         Ok(Work { key: key.map(|it| it.key), ..work })
+    }
+
+    /// For a POST with something slow to do before its mutation. Like `begin`, but it keeps no connection.
+    pub async fn answer_repeat(&self, key: Option<&IdempotencyKey>) -> Result<()> {
+        if key.is_some() {
+            self.begin(SYSTEM, key.cloned()).await?.tx.rollback().await?;
+        }
+        Ok(())
     }
 
     /// The answer to a request that waited on a charge. Once the outcome is known, the key keeps it.

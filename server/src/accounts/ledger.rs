@@ -34,8 +34,8 @@ pub struct Ledger<'w> {
     pub review_due: bool,
     /// The invoice that a charge was last queued for.
     pub charging: Option<Uuid>,
-    /// A subscription that ended, and that another has replaced since the ledger was opened.
-    pub replaced: Option<Record>,
+    /// Ended subscriptions that are to be saved beside the account's own.
+    pub history: Vec<Record>,
     entitled_to: Entitled,
     events: Vec<NewEvent>,
 }
@@ -81,7 +81,7 @@ impl<'w> Ledger<'w> {
             actor,
             review_due: false,
             charging: None,
-            replaced: None,
+            history: Vec::new(),
             entitled_to,
             events: Vec::new(),
         };
@@ -133,7 +133,7 @@ impl<'w> Ledger<'w> {
             settled_at: self.now,
             due_at: self.due_at(),
         });
-        sheet.subscriptions.extend(self.replaced.iter().chain(&self.facts.record).map(Row::from));
+        sheet.subscriptions.extend(self.history.iter().chain(&self.facts.record).map(Row::from));
         sheet.events.append(&mut self.events);
         Ok(())
     }

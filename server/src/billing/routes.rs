@@ -144,10 +144,8 @@ async fn create_setup_intent(
 ) -> Result<Reply> {
     check_text("customer", body.customer.as_deref(), 255)?;
     let stripe = app.providers.stripe()?;
-    // Answers a repeat, and is dropped before the call.
-    let mut work = app.begin(&caller.actor, key.clone()).await?;
-    let (facts, _) = app.facts_in(&mut work.tx, &account).await?;
-    work.tx.rollback().await?;
+    app.answer_repeat(key.as_ref()).await?;
+    let (facts, _) = app.facts(&account).await?;
     let known = facts.payment_method.filter(|method| method.provider == "stripe").and_then(|method| method.customer);
     let intent = stripe.setup_intent(&account, body.customer.or(known)).await?;
     app.begin(&caller.actor, key).await?.reply(Reply::created(&intent)).await

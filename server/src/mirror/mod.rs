@@ -114,8 +114,7 @@ async fn import_stripe_page(
     Admin(caller): Admin,
     Input(body, key): Input<StripeImportRequest>,
 ) -> Result<Reply> {
-    // Answers a repeat, and is dropped before the call.
-    drop(app.begin(&caller.actor, key.clone()).await?);
+    app.answer_repeat(key.as_ref()).await?;
     let mut query = vec![("status", "all"), ("limit", "100")];
     query.extend(body.cursor.as_deref().map(|id| ("starting_after", id)));
     // Taken before the call: the list is at least this new.

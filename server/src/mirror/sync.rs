@@ -123,19 +123,19 @@ async fn store(work: &mut Work, record: Record) -> Result<Option<Trouble>> {
         Some(current) if current.id == record.id => {
             ledger.amend(event(&current.state, &record.state), record.state).await?
         }
-        Some(other) if other.state.canceled() || record.state.canceled() => ledger.adopt(record).await?,
+        Some(other) if other.state.canceled() || record.state.canceled() => ledger.adopt(record),
         // A checkout that was given up must not lock out the one that was paid. It becomes the second of the two.
         Some(other) if other.is_mirror() && other.state.incomplete() && !record.state.incomplete() => {
             leave(&mut ledger, &other).await?;
             let id = other.stripe_id.unwrap_or_default();
             report(ledger.work, &id, &other.account_id, Some(second_to(&record)), 0).await?;
-            ledger.adopt(record).await?;
+            ledger.adopt(record);
         }
         Some(other) => {
             db::query("ROLLBACK TO store").execute(&mut *work.tx).await?;
             return Ok(Some(second_to(&other)));
         }
-        None => ledger.adopt(record).await?,
+        None => ledger.adopt(record),
     }
     ledger.close().await.map(|_| None)
 }

@@ -23,7 +23,7 @@ impl Ledger<'_> {
 
     /// Makes `record` the account's subscription.
     pub fn begin_subscription(&mut self, record: Record) {
-        self.replaced = self.facts.record.replace(record);
+        self.history.extend(self.facts.record.replace(record));
         self.foresee();
         self.announce("subscription.created", self.now, None);
     }

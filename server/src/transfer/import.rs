@@ -196,7 +196,7 @@ impl Import<'_> {
             let mut ledger = Ledger::over(work, facts).await?;
             for (entry, row) in new {
                 match self.record(&ledger, entry, row, &known, &mut mirrored) {
-                    Ok(Some(record)) => ledger.adopt(record).await?,
+                    Ok(Some(record)) => ledger.adopt(record),
                     Ok(None) => self.summary.unchanged += 1,
                     Err(fault) => self.faults.push(fault),
                 }
