@@ -6,13 +6,15 @@ mod read;
 mod replica;
 mod scan;
 #[cfg(feature = "server")]
+mod signer;
+#[cfg(feature = "server")]
 mod write;
 
 pub use jws::Keys;
 #[cfg(feature = "server")]
 pub use {
-    jws::Signer,
     read::{read_catalog, read_value, write_value},
+    signer::Signer,
     write::Edition,
 };
 

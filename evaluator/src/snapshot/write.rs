@@ -37,7 +37,7 @@ struct Object(String);
 
 impl Object {
     fn new() -> Self {
-        Self("{".into())
+        Self(String::with_capacity(256) + "{")
     }
 
     fn always(mut self, name: &str, json: &str) -> Self {
@@ -55,7 +55,7 @@ impl Object {
     }
 
     fn time(self, name: &str, time: Option<Time>) -> Self {
-        self.field(name, millis(time))
+        if time.is_some() { self.field(name, millis(time)) } else { self }
     }
 
     fn end(self) -> String {
@@ -72,7 +72,11 @@ fn millis(time: Option<Time>) -> Option<i64> {
 }
 
 fn array(items: impl IntoIterator<Item = String>) -> String {
-    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(","))
+    let mut out = String::with_capacity(128) + "[";
+    for item in items {
+        out.extend([if out.len() > 1 { "," } else { "" }, &item]);
+    }
+    out + "]"
 }
 
 /// An array without the `null`s at its end, which a reader supplies.
@@ -105,7 +109,8 @@ impl Edition {
         let held: Vec<&Terms> = live.flat_map(|it| [Some(&it.terms), it.scheduled.as_ref()]).flatten().collect();
         let (iat, at) = (now.timestamp(), now.timestamp_millis());
         let exp = iat + i64::from(ttl);
-        let mut out = format!(r#"{{"v":{FORMAT},"scope":"{scope}","iat":{iat},"exp":{exp},"at":{at},"catalog":"#);
+        let mut out = String::with_capacity(self.public.len().min(1 << 16) + 1024);
+        let _ = write!(out, r#"{{"v":{FORMAT},"scope":"{scope}","iat":{iat},"exp":{exp},"at":{at},"catalog":"#);
         match scope {
             Scope::Accounts => out.push_str(&self.whole),
             Scope::Compact => out.push_str(&match self.steady_terms(accounts, now, from_millis(exp * 1000)) {
