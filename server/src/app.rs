@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{Notify, watch};
+use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
@@ -12,7 +12,7 @@ use crate::batcher::Batcher;
 use crate::billing::providers::Providers;
 use crate::db::Database;
 use crate::http::Metrics;
-use crate::{accounts, auth, catalog, console, snapshots, usage, webhooks};
+use crate::{accounts, auth, billing, catalog, console, snapshots, usage, webhooks};
 
 /// How a server is set up. `docs/operations.md` describes each setting.
 #[derive(Clone, Debug)]
@@ -64,12 +64,11 @@ pub struct Shared {
     pub hub: snapshots::Hub,
     pub usage: Batcher<usage::Entry>,
     pub reads: Batcher<accounts::Reading>,
+    pub conclusions: Batcher<billing::Conclusion>,
     pub providers: Providers,
     pub webhooks: webhooks::Sender,
     pub sign_ins: console::Throttle,
     pub metrics: Metrics,
-    /// Whether Postgres answered the last probe.
-    pub reachable: watch::Sender<bool>,
     /// Tells the worker not to wait for its next round.
     pub work_arrived: Notify,
     pub stopping: CancellationToken,
@@ -106,8 +105,8 @@ impl App {
             hub: Default::default(),
             usage: Default::default(),
             reads: Default::default(),
+            conclusions: Default::default(),
             metrics: Metrics::new(),
-            reachable: watch::Sender::new(true),
             work_arrived: Notify::new(),
             stopping: CancellationToken::new(),
             tasks: TaskTracker::new(),

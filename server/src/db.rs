@@ -1,14 +1,18 @@
 //! Connections to Postgres, and the one way to make a query.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Context;
 use sqlx::pool::PoolConnection;
-use sqlx::postgres::{PgArguments, PgConnectOptions, PgPoolOptions, PgRow};
+use sqlx::postgres::{PgArguments, PgConnectOptions, PgListener, PgPoolOptions, PgRow};
 use sqlx::query::{Query, QueryAs, QueryScalar};
-use sqlx::{ConnectOptions, Connection, FromRow, PgConnection, PgPool, Postgres, SqlSafeStr};
+use sqlx::{ConnectOptions, Connection, Executor, FromRow, PgConnection, PgPool, Postgres, SqlSafeStr};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
+
+use crate::http::Problem;
 
 pub type Transaction = sqlx::Transaction<'static, Postgres>;
 
@@ -52,9 +56,28 @@ pub async fn lock(tx: &mut PgConnection, lock: Lock) -> sqlx::Result<()> {
     query("SELECT pg_advisory_xact_lock($1, $2)").bind(LOCK_SPACE).bind(lock as i32).execute(tx).await.map(drop)
 }
 
+/// The longest wait for a connection.
+const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(30);
+/// Settings are made for each transaction, as a pooler keeps nothing longer.
+///
+/// - A server that freezes, or is cut off, gives up its locks, and none waits for them without end.
+/// - A prepared statement keeps its plan. Made while a table was small, that would read all of it for each row of
+///   the renewals or the import that fill it. Without `jit = off`, a scan that has no alternative is compiled.
+const BEGIN: &str = "BEGIN; SET LOCAL lock_timeout = '10s'; SET LOCAL idle_in_transaction_session_timeout = '30s';
+    SET LOCAL enable_seqscan = off; SET LOCAL jit = off";
+
+/// For a transaction that means to read whole tables.
+pub async fn allow_scans(tx: &mut PgConnection) -> sqlx::Result<()> {
+    tx.execute("SET LOCAL enable_seqscan = on").await.map(drop)
+}
+
 pub struct Database {
     pool: PgPool,
     direct: PgConnectOptions,
+    /// Whether Postgres answered the last probe.
+    reachable: watch::Sender<bool>,
+    /// Fewer than the connections, so that mutations that wait for a lock cannot stop the reads.
+    writers: Arc<Semaphore>,
 }
 
 impl Database {
@@ -73,8 +96,8 @@ impl Database {
 
         let pool = PgPoolOptions::new()
             .max_connections(connections)
-            .acquire_timeout(Duration::from_secs(30))
-            .acquire_slow_threshold(Duration::from_secs(30))
+            .acquire_timeout(ACQUIRE_TIMEOUT)
+            .acquire_slow_threshold(ACQUIRE_TIMEOUT)
             .test_before_acquire(false)
             // A busy connection is known to work. Only one that lay idle is worth a round trip.
             .before_acquire(|connection, meta| {
@@ -83,12 +106,19 @@ impl Database {
                 )
             })
             .connect_lazy_with(options(url)?);
-        Ok(Self { pool, direct })
+        let writers = Arc::new(Semaphore::new((connections - connections / 4) as usize));
+        Ok(Self { pool, direct, reachable: watch::Sender::new(true), writers })
     }
 
     /// For anything that writes.
     pub async fn begin(&self) -> sqlx::Result<Transaction> {
-        self.pool.begin().await
+        self.pool.begin_with(BEGIN).await
+    }
+
+    /// Leave to begin a mutation, which must keep it until its end.
+    pub async fn admit_writer(&self) -> Result<OwnedSemaphorePermit, Problem> {
+        let permit = tokio::time::timeout(ACQUIRE_TIMEOUT, self.writers.clone().acquire_owned()).await;
+        permit.ok().and_then(Result::ok).ok_or_else(Problem::unavailable)
     }
 
     /// One statement that writes, by itself.
@@ -103,7 +133,7 @@ impl Database {
 
     /// For reads only: behind a pooler it is a transaction that is never committed.
     pub async fn reader(&self) -> sqlx::Result<Reader> {
-        Ok(if is_direct() { Reader::Plain(self.pool.acquire().await?) } else { Reader::Held(self.begin().await?) })
+        Ok(if is_direct() { Reader::Plain(self.pool.acquire().await?) } else { Reader::Held(self.pool.begin().await?) })
     }
 
     /// One connection of its own, past any pooler, for LISTEN.
@@ -112,6 +142,30 @@ impl Database {
         options
             .acquire_timeout(Duration::from_secs(1))
             .connect_lazy_with(self.direct.clone().application_name("plangate-listen"))
+    }
+
+    pub fn is_reachable(&self) -> bool {
+        *self.reachable.borrow()
+    }
+
+    pub fn set_reachable(&self, reachable: bool) {
+        self.reachable.send_if_modified(|was| std::mem::replace(was, reachable) != reachable);
+    }
+
+    /// Drops `work` when Postgres is found to be away. It then cannot go on later, over what was written since.
+    pub async fn while_reachable<T>(&self, work: impl Future<Output = T>) -> Result<T, Problem> {
+        let mut reachable = self.reachable.subscribe();
+        tokio::select! {
+            biased;
+            _ = reachable.wait_for(|reachable| !reachable) => Err(Problem::unavailable()),
+            done = work => Ok(done),
+        }
+    }
+
+    /// Tries the direct connection, and the pooler if there is one. That lets a client in even when it is busy.
+    pub async fn probe(&self, direct: &mut PgListener) -> sqlx::Result<()> {
+        direct.execute("SELECT").await?;
+        if is_direct() { Ok(()) } else { self.pool.connect_options().connect().await?.close().await }
     }
 
     /// Whether a new connection can be made. The pool would go on trying, and this does not.

@@ -1,7 +1,9 @@
 //! Starts a server, accepts its connections, and stops it gracefully.
 
+use std::io::{Read, Write};
 use std::net::SocketAddr;
 use std::pin::pin;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Context;
@@ -9,14 +11,21 @@ use axum::extract::ConnectInfo;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tokio::net::TcpListener;
+use nix::sys::resource::{Resource, getrlimit};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::Semaphore;
+use tokio_io_timeout::TimeoutWriter;
 
 use crate::app::{App, Config};
+use crate::http::Problem;
 use crate::{http, mirror, snapshots, webhooks, worker};
 
 /// Also how long an idle connection is kept. Longer than the 60 seconds that load balancers commonly keep theirs.
 const HEADER_TIMEOUT: Duration = Duration::from_secs(75);
 const MAX_BUFFER_BYTES: usize = 64 << 10;
+/// A client that takes nothing for this long loses its connection, and with it its stream or export.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(60);
+const MAX_CONNECTIONS: u64 = 60_000;
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Server {
@@ -56,6 +65,10 @@ impl Server {
 }
 
 async fn accept(app: App, listener: TcpListener, router: axum::Router) {
+    // A quarter of the open files is kept for the server's own connections, above all to Postgres.
+    let most =
+        getrlimit(Resource::RLIMIT_NOFILE).map_or(MAX_CONNECTIONS, |(files, _)| MAX_CONNECTIONS.min(files - files / 4));
+    let places = Arc::new(Semaphore::new(most as usize));
     while let Some(accepted) = app.stopping.run_until_cancelled(listener.accept()).await {
         let (socket, peer) = match accepted {
             Ok(accepted) => accepted,
@@ -65,7 +78,13 @@ async fn accept(app: App, listener: TcpListener, router: axum::Router) {
                 continue;
             }
         };
+        let Ok(place) = places.clone().try_acquire_owned() else {
+            refuse(socket, most);
+            continue;
+        };
         let _ = socket.set_nodelay(true);
+        let mut socket = TimeoutWriter::new(socket);
+        socket.set_timeout(Some(WRITE_TIMEOUT));
         let router = TowerToHyperService::new(router.clone());
         let service = service_fn(move |mut request: hyper::Request<_>| {
             request.extensions_mut().insert(ConnectInfo(peer));
@@ -74,12 +93,26 @@ async fn accept(app: App, listener: TcpListener, router: axum::Router) {
         let stopping = app.stopping.clone();
         app.tasks.spawn(async move {
             let mut builder = hyper::server::conn::http1::Builder::new();
-            builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT).max_buf_size(MAX_BUFFER_BYTES);
-            let mut connection = pin!(builder.serve_connection(TokioIo::new(socket), service));
+            builder.timer(TokioTimer::new()).header_read_timeout(HEADER_TIMEOUT);
+            builder.max_buf_size(MAX_BUFFER_BYTES).max_header_size(MAX_BUFFER_BYTES);
+            let mut connection = pin!(builder.serve_connection(TokioIo::new(Box::pin(socket)), service));
             if stopping.run_until_cancelled(connection.as_mut()).await.is_none() {
                 connection.as_mut().graceful_shutdown();
                 let _ = connection.await;
             }
+            drop(place);
         });
+    }
+}
+
+/// Answers without waiting for the request, or for anything else.
+fn refuse(socket: TcpStream, most: u64) {
+    let body =
+        Problem::too_many("overloaded", format!("the server has {most} connections open; try again")).into_reply().body;
+    let head = "HTTP/1.1 429 Too Many Requests\r\nconnection: close\r\nretry-after: 1\r\ncontent-type: application/problem+json";
+    if let Ok(mut socket) = socket.into_std() {
+        let _ = socket.write_all(format!("{head}\r\ncontent-length: {}\r\n\r\n{body}", body.len()).as_bytes());
+        // Closing with a request unread would reset the connection, and the answer might be lost.
+        let _ = socket.read(&mut [0; 8192]);
     }
 }

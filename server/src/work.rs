@@ -4,6 +4,7 @@
 use axum::http::StatusCode;
 use sqlx::PgConnection;
 use sqlx::types::Json;
+use tokio::sync::OwnedSemaphorePermit;
 
 use crate::accounts::SYSTEM;
 use crate::app::App;
@@ -19,15 +20,27 @@ pub struct Work {
     pub actor: String,
     key: Option<String>,
     signals: Vec<Signal>,
+    _admitted: OwnedSemaphorePermit,
     /// A charge was queued, or something else that the worker should not keep waiting.
     pub wakes_worker: bool,
+    /// The last invoice number that this transaction gave out.
+    pub last_invoice: Option<i64>,
 }
 
 impl App {
     /// Starts a mutation.
     pub async fn work(&self, actor: &str) -> Result<Work> {
-        let tx = self.db.begin().await?;
-        Ok(Work { app: self.clone(), tx, actor: actor.into(), key: None, signals: Vec::new(), wakes_worker: false })
+        let (_admitted, tx) = (self.db.admit_writer().await?, self.db.begin().await?);
+        Ok(Work {
+            _admitted,
+            app: self.clone(),
+            tx,
+            actor: actor.into(),
+            key: None,
+            signals: Vec::new(),
+            wakes_worker: false,
+            last_invoice: None,
+        })
     }
 
     /// Starts a POST's mutation. If `key` was used before, the error is the answer that was given then.
@@ -36,7 +49,7 @@ impl App {
         if let Some(key) = &key
             && let Some((fingerprint, status, body, awaiting)) = claim(&mut work.tx, key).await?
         {
-            work.tx.rollback().await?;
+            work.rollback().await?;
             if fingerprint != key.fingerprint {
                 return Err(IdempotencyKey::reused());
             }
@@ -53,7 +66,7 @@ impl App {
     /// For a POST with something slow to do before its mutation. Like `begin`, but it keeps no connection.
     pub async fn answer_repeat(&self, key: Option<&IdempotencyKey>) -> Result<()> {
         if key.is_some() {
-            self.begin(SYSTEM, key.cloned()).await?.tx.rollback().await?;
+            self.begin(SYSTEM, key.cloned()).await?.rollback().await?;
         }
         Ok(())
     }
@@ -101,6 +114,10 @@ impl Work {
             self.app.work_arrived.notify_waiters();
         }
         Ok(())
+    }
+
+    pub async fn rollback(self) -> Result<()> {
+        Ok(self.tx.rollback().await?)
     }
 
     pub async fn reply(mut self, reply: Reply) -> Result<Reply> {

@@ -40,8 +40,7 @@ pub fn every<F: Future<Output = Result<bool>> + Send>(
         while !task.stopping.is_cancelled() {
             let woken = task.work_arrived.notified();
             // A failure is logged where it becomes a problem, and the next round tries again.
-            let reachable = *task.reachable.borrow();
-            if !reachable || !matches!(round(task.clone()).await, Ok(true)) {
+            if !task.db.is_reachable() || !matches!(round(task.clone()).await, Ok(true)) {
                 tokio::select! {
                     _ = task.pause(pause) => {}
                     () = woken, if pause <= ROUND => {}
@@ -70,8 +69,9 @@ async fn settle_due(app: &App) -> Result<bool> {
     if ids.is_empty() {
         return Ok(false);
     }
-    if settle(work, &ids).await.is_ok() {
-        return Ok(true);
+    match settle(work, &ids).await {
+        Err(problem) if !problem.is_passing() => {}
+        settled => return settled.map(|()| true),
     }
     // One account spoiled the batch. Alone, it holds up no other.
     for id in ids {
@@ -92,8 +92,8 @@ async fn settle_due(app: &App) -> Result<bool> {
 
 async fn settle(mut work: Work, ids: &[String]) -> Result<()> {
     let (app, mut sheet) = (work.app.clone(), Sheet::default());
-    for facts in app.facts_of_all(&mut work.tx, &ids.iter().map(String::as_str).collect::<Vec<_>>()).await? {
-        Ledger::over(&mut work, facts).await?.enter(&mut sheet).await?;
+    for read in Ledger::read_all(&mut work, &ids.iter().map(String::as_str).collect::<Vec<_>>(), &[]).await? {
+        Ledger::over(&mut work, read).await?.enter(&mut sheet).await?;
     }
     sheet.write(&mut work).await?;
     work.commit().await?;
@@ -140,7 +140,7 @@ async fn prune(app: &App) -> Result<bool> {
 
 /// For the dev clock: a move of the clock stands for enough real time to try stalled charges again.
 pub async fn recheck_charges(app: &App) -> Result<()> {
-    app.db.execute(db::query("UPDATE payment_attempts SET check_at = now() WHERE status = 'pending'")).await?;
+    app.db.execute(db::query("UPDATE payment_attempts SET check_at = now() WHERE check_at IS NOT NULL")).await?;
     Ok(())
 }
 
@@ -150,7 +150,7 @@ pub async fn drain(app: &App) -> Result<Option<Time>> {
         let state = db::rows(concat!(
             "SELECT EXISTS (SELECT ",
             due_accounts!(),
-            "), (SELECT bool_or(check_at <= now() OR leased_until > now()) FROM payment_attempts WHERE status = 'pending'),
+            "), (SELECT bool_or(check_at <= now() OR leased_until > now()) FROM payment_attempts WHERE check_at IS NOT NULL),
                 (SELECT min(due_at) FROM accounts WHERE retry_at IS NULL)"
         ));
         let (accounts, charges, next): (bool, Option<bool>, _) =

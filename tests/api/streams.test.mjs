@@ -45,13 +45,28 @@ test('a stream catches up after its server has lost the connection that it liste
   const stream = await follow(t, other, 'patient');
   const cut = await server.sql(
     `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-     WHERE datname = current_database() AND pid <> pg_backend_pid() AND (query LIKE 'SELECT * FROM (SELECT catalog_revision%' OR query LIKE '%swept%')`,
+     WHERE datname = current_database() AND application_name = 'plangate-listen'`,
   );
   assert.ok(cut.length > 0);
   const subscribe = () =>
     server.send('POST', A('patient', '/subscription'), { plan: 'pro' }, { 'idempotency-key': 'patient' });
   await until(async () => (await subscribe()).status === 201);
   await stream.sees((it) => it.allowed('export_csv'));
+});
+
+test('a change that nobody announced still reaches its stream', async (t) => {
+  await server.subscribe('quiet', 'pro');
+  const stream = await follow(t, server, 'quiet');
+  // Twice, because the first may be found by a stream that something else woke.
+  for (const [value, allowed] of [
+    ['true', true],
+    ['false', false],
+  ]) {
+    await server.sql(`BEGIN; DELETE FROM overrides WHERE account_id = 'quiet';
+      INSERT INTO overrides (account_id, feature, value, created_at) VALUES ('quiet', 'sso', '${value}', now());
+      UPDATE accounts SET revision = revision + 1 WHERE id = 'quiet'; COMMIT`);
+    await stream.sees((it) => it.allowed('sso') === allowed);
+  }
 });
 
 test('a stream ends when its token expires or its key is revoked', async (t) => {

@@ -31,7 +31,9 @@ function open(server, id) {
 
 export async function streams({ databaseUrl, sql }) {
   const servers = [await startServer(null, { databaseUrl }), await startServer(null, { databaseUrl })];
-  const ids = (await sql(`SELECT ${uuidOf('template')} AS id FROM generate_series(1, ${STREAMS}) n`)).map((it) => it.id);
+  const ids = (await sql(`SELECT ${uuidOf('template')} AS id FROM generate_series(1, ${STREAMS}) n`)).map(
+    (it) => it.id,
+  );
   for (const server of servers) await inParallel(ids.slice(0, 200), 8, (id) => server.get(A(id, '/snapshot')));
   const resident = () => servers.reduce((sum, server) => sum + memory(server.child.pid, 'VmRSS'), 0);
   const before = resident();

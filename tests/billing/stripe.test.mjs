@@ -58,7 +58,7 @@ for (const fault of ['drop_reply', 'hang', 'error_after']) {
     const { shop, stripe, posts, amounts, recheck } = await customer(t, {
       timeoutMs: fault === 'hang' ? 1000 : undefined,
     });
-    stripe.fault = ({ method }) => (method === 'POST' ? fault : 'unavailable');
+    stripe.fault = ({ method }) => (method === 'POST' ? fault : posts().length > 0 && 'unavailable');
     await shop.to('05-01');
     await until(() => amounts().length);
     await recheck();

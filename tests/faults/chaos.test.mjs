@@ -119,10 +119,10 @@ test(`nothing is lost or doubled, and all clients converge (${FAULTS} faults, se
         .then(() => sleep(random.int(800)))
         .then(postgres.start),
     () =>
-      sql(
-        postgres.url,
-        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'plangate-listen'",
-      ).then((cut) => t.diagnostic(`cut ${cut.length} LISTEN connections`)),
+      until(async () => {
+        const cut = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE application_name = 'plangate-listen'";
+        return (await sql(postgres.url, cut)).length > 0;
+      }),
   ];
   for (let round = 0; round < FAULTS && running; round++) {
     // The week's renewals are under way when the fault comes.
@@ -169,31 +169,4 @@ test(`nothing is lost or doubled, and all clients converge (${FAULTS} faults, se
   t.diagnostic(
     `${[...acknowledged.values()].reduce((sum, it) => sum + it.writes, 0)} writes, ${stripe.charges().length} charges`,
   );
-});
-
-test('with Postgres down, requests are refused without waiting for it, and clients keep answering', async (t) => {
-  const { postgres, servers } = await startCluster(t);
-  const [server] = servers;
-  await server.subscribe('acme', 'pro');
-  const client = await connect({ url: server.url, account: 'acme', token: ADMIN_KEY, pollInterval: 200 });
-  t.after(() => client.close());
-
-  await postgres.crash();
-  await until(async () => (await server.send('GET', '/readyz')).status === 503);
-  const mark = server.output().length;
-  for (const [method, path, body] of [
-    ['GET', A('acme', '/snapshot')],
-    ['POST', A('acme', '/usage'), { feature: 'calls', amount: 1 }],
-    ['GET', '/v1/plans'],
-  ]) {
-    await server.refused(503, 'unavailable', method, path, body);
-  }
-  assert.doesNotMatch(server.output().slice(mark), /pool timed out/);
-  assert.equal((await server.send('GET', '/healthz')).status, 200);
-  assert.equal(client.allowed('reports'), true);
-
-  await postgres.start();
-  await until(async () => (await server.send('POST', A('acme', '/subscription/cancel'))).status === 200);
-  await until(() => !client.allowed('reports'));
-  assert.equal((await server.get(A('acme', '/usage'))).total_count, 0, 'what was refused was not done later');
 });

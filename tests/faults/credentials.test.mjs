@@ -1,6 +1,8 @@
 // Every route, with every kind of credential. A route that is missing from the table fails the test.
 import assert from 'node:assert/strict';
+import { readFileSync, readdirSync } from 'node:fs';
 import { test } from 'node:test';
+import { root } from '../support/process.mjs';
 import { A, startServer } from '../support/server.mjs';
 import { catalog } from './catalog.mjs';
 
@@ -31,13 +33,27 @@ const TABLE = {
     POST /v1/webhooks/{id}/rotate  POST /v1/webhooks/{id}/replay  GET /v1/webhooks/{id}/deliveries`,
 };
 const LEVELS = Object.keys(TABLE);
-const routes = LEVELS.flatMap((level) =>
-  [...TABLE[level].matchAll(/(\S+) (\S+)/g)].map(([, method, path]) => ({
-    level,
-    method,
-    path: path.replace(/^A/, '/v1/accounts/{account}'),
-  })),
-);
+/** The routes that the OpenAPI document leaves out. Above `nobody` they take a console session, of a key's scope. */
+const PAGES = {
+  nobody: `
+    GET /  GET /openapi.json  GET /console/  GET /console/style.css  GET /console/icon.svg
+    GET /console/sign-in  POST /console/sign-in`,
+  read: `
+    GET /console  GET /console/subscriptions  GET /console/plans  GET /console/events  GET /console/exports/{kind}
+    GET /console/account  POST /console/sign-out`,
+  backend: `POST /console/account`,
+  admin: `GET /console/webhooks  POST /console/webhooks  GET /console/keys  POST /console/keys`,
+};
+const rowsOf = (table) =>
+  Object.entries(table).flatMap(([level, text]) =>
+    [...text.matchAll(/(\S+) (\S+)/g)].map(([, method, path]) => ({
+      level,
+      method,
+      path: path.replace(/^A/, '/v1/accounts/{account}'),
+    })),
+  );
+const routes = rowsOf(TABLE);
+const admits = (level, has) => LEVELS.indexOf(has) >= LEVELS.indexOf(level);
 
 test('every route admits the credentials that it should, and no others', async (t) => {
   const server = await startServer(t, { catalog, now: '2030-01-01T00:00:00Z' });
@@ -82,11 +98,69 @@ test('every route admits the credentials that it should, and no others', async (
         body,
       });
       await response.body?.cancel();
-      const admitted = LEVELS.indexOf(has) >= LEVELS.indexOf(level);
-      const right = admitted
+      const right = admits(level, has)
         ? response.status < 500 && ![401, 403].includes(response.status)
         : refusals.includes(response.status);
       assert.ok(right, `${method} ${path} with ${name}: ${response.status}`);
     }
   }
+});
+
+test('every page admits the sessions that it should, and no bearer of a key', async (t) => {
+  const server = await startServer(t, { catalog });
+  const visitor = server.as(null);
+  const sources = readdirSync(`${root}server/src`, { recursive: true }).filter((it) => it.endsWith('.rs'));
+  const source = sources.map((it) => readFileSync(`${root}server/src/${it}`, 'utf8')).join('');
+  const served = [];
+  for (const [, path] of source.matchAll(/\.(?:route|nest)(?:_service)?\(\s*"([^"]+)"/g)) {
+    const allowed = (await visitor.send('PATCH', path.replace('{kind}', 'events'))).headers.get('allow').split(',');
+    served.push(...allowed.filter((method) => method !== 'HEAD').map((method) => `${method} ${path}`));
+  }
+  const pages = rowsOf(PAGES);
+  assert.deepEqual(pages.map((it) => `${it.method} ${it.path}`).sort(), served.sort());
+
+  async function session(scope) {
+    const { id, secret } = await server.post('/v1/keys', { name: scope, scope });
+    const signedIn = await visitor.send('POST', '/console/sign-in', `key=${secret}`);
+    const headers = { cookie: signedIn.headers.get('set-cookie').split(';')[0] };
+    const [, csrf] = /name="csrf" value="(.*?)"/.exec(await visitor.ok('GET', '/console', undefined, headers));
+    return { id, headers, csrf, has: scope };
+  }
+  const credentials = {
+    none: () => ({}),
+    'a made-up cookie': () => ({ headers: { cookie: 'plangate_session=x' } }),
+    'a bearer key': () => ({ headers: { authorization: `Bearer ${server.key}` } }),
+    'a revoked key': async () => {
+      const it = await session('admin');
+      await server.delete(`/v1/keys/${it.id}`);
+      return { ...it, has: 'nobody' };
+    },
+    ...Object.fromEntries(['read', 'backend', 'admin'].map((scope) => [scope, () => session(scope)])),
+  };
+  await server.subscribe('acme', 'pro');
+  for (const { level, method, path } of pages) {
+    for (const [name, make] of Object.entries(credentials)) {
+      const { headers, csrf, has = 'nobody' } = await make();
+      const body = method === 'GET' ? undefined : `csrf=${csrf}&id=acme&action=keep&name=new&key=${server.key}`;
+      const query = path === '/console/account' ? '?id=acme' : '';
+      const response = await visitor.send(method, path.replace('{kind}', 'events') + query, body, headers);
+      const turnedAway = response.headers.get('location') === '/console/sign-in' && !response.headers.has('set-cookie');
+      const outcome = turnedAway
+        ? 'signed out'
+        : response.status === 403
+          ? 'forbidden'
+          : response.status < 500 && 'admitted';
+      const expected = admits(level, has) ? 'admitted' : has === 'nobody' ? 'signed out' : 'forbidden';
+      assert.equal(outcome, expected, `${method} ${path} with ${name}: ${response.status}`);
+    }
+  }
+});
+
+test('a new token secret ends every token', async (t) => {
+  const before = await startServer(t, { catalog });
+  const token = await before.token('acme');
+  await before.sql(/UPDATE instance SET token_secret[^`]+/.exec(readFileSync(`${root}docs/operations.md`, 'utf8'))[0]);
+  const after = await startServer(t, { databaseUrl: before.databaseUrl });
+  await after.as(token).refused(401, 'unauthorized', 'GET', A('acme', '/snapshot'));
+  await after.as(await after.token('acme')).snapshot('acme');
 });

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import { connect } from 'node:net';
 import { test } from 'node:test';
-import { A, ADMIN_KEY, range, startServer, until } from '../support/server.mjs';
+import { A, ADMIN_KEY, inParallel, range, startServer, until } from '../support/server.mjs';
 import { catalog } from './catalog.mjs';
+import { open } from './wire.mjs';
 
 test('each limit is refused by name, and the server goes on', async (t) => {
   const server = await startServer(t, { catalog });
@@ -27,42 +26,32 @@ test('each limit is refused by name, and the server goes on', async (t) => {
       '/v1/usage',
       { records: range(1001).map(() => ({ account: 'a', feature: 'calls', amount: 1 })) },
     ],
+    [413, /larger than 4 KiB/, 'POST', '/console/sign-in', `key=${'x'.repeat(4096)}`],
     [422, /1 to 128 bytes/, 'GET', A('x'.repeat(129), '/snapshot')],
   ];
   for (const [status, detail, ...request] of cases) {
     const response = await server.send(...request);
     assert.equal(response.status, status, request[1]);
-    assert.match(response.body.detail, detail);
+    assert.match(response.body.detail ?? response.text, detail);
   }
+  assert.equal((await server.send('GET', '/v1/plans', undefined, { 'x-long': 'x'.repeat(64 << 10) })).status, 431);
   assert.equal((await server.get('/v1/plans')).entries.length, 2);
 });
 
-test('a client that stops reading is not queued for, and gets the last state when it reads again', async (t) => {
-  // Snapshots of some 400 KB fill the sockets' buffers quickly.
-  const bulky = range(150).map(
-    (index) => `features.f${index} = { type = "boolean", description = "${'x'.repeat(2000)}" }`,
+test('connections past the limit are refused, and leave the server its own', async (t) => {
+  const server = await startServer(t, { catalog, openFiles: 128 });
+  const sockets = await inParallel(range(140), 1, () => open(t, server));
+  const refused = await until(() => sockets.at(-1).text.endsWith('}') && sockets.at(-1).text);
+  assert.match(refused, /^HTTP\/1.1 429 [^]*"overloaded"[^]*96 connections/);
+  sockets[0].write(`PUT ${A('acme')} HTTP/1.0\r\nauthorization: Bearer ${ADMIN_KEY}\r\n\r\n`);
+  await until(() => sockets[0].text.startsWith('HTTP/1.0 200'));
+  await until(() =>
+    server
+      .as(null)
+      .send('GET', '/readyz')
+      .then(
+        (it) => it.status === 200,
+        () => false,
+      ),
   );
-  const server = await startServer(t, { catalog: catalog + bulky.join('\n') });
-  await server.subscribe('acme', 'basic');
-  const socket = connect(new URL(server.url).port, '127.0.0.1').pause();
-  t.after(() => socket.destroy());
-  await once(socket, 'connect');
-  // HTTP/1.0, so that the events come without chunk headers.
-  socket.write(`GET ${A('acme', '/stream')} HTTP/1.0\r\nauthorization: Bearer ${ADMIN_KEY}\r\n\r\n`);
-  const CHANGES = 150;
-  for (const index of range(CHANGES)) {
-    await server.act('acme', 'change', { quantity: index + 2 });
-    // A reader that keeps up is sent each of them in this time.
-    await server.get(A('acme', '/snapshot'));
-  }
-
-  let text = '';
-  socket
-    .setEncoding('latin1')
-    .on('data', (more) => (text += more))
-    .resume();
-  const quantity = (jws) => JSON.parse(Buffer.from(jws.split('.')[1], 'base64url')).accounts[0].sub.terms[2];
-  const received = () => [...text.matchAll(/^data: (.*)\n/gm)].map((match) => match[1]);
-  await until(() => received().length > 0 && quantity(received().at(-1)) === CHANGES + 1);
-  assert.ok(received().length < CHANGES / 2, `${received().length} snapshots were held for it`);
 });

@@ -4,7 +4,8 @@ import { execFileSync } from 'node:child_process';
 import { test } from 'node:test';
 import { load } from 'plangate';
 import { startPostgres } from '../support/postgres.mjs';
-import { A, range, startServer } from '../support/server.mjs';
+import { A, range, createDatabase, startServer } from '../support/server.mjs';
+import { startStripe } from '../support/stripe.mjs';
 import { catalog } from './catalog.mjs';
 
 test('a dump restored into another cluster carries on where it was', async (t) => {
@@ -43,4 +44,33 @@ test('a dump restored into another cluster carries on where it was', async (t) =
     range(3).map(async (index) => (await second.invoices(`a${index}`)).map((it) => it.number)),
   );
   assert.deepEqual(numbers.flat().sort(), [1, 2, 3, 4, 5, 6]);
+});
+
+test('the renewals that were paid after the backup are not charged again', async (t) => {
+  const stripe = await startStripe(t);
+  const first = await startServer(t, { catalog, now: '2030-01-01T00:00:00Z', env: stripe.env });
+  const card = (id, token) => first.put(A(id), { payment_method: stripe.method(id, token) });
+  for (const id of ['prompt', 'late']) {
+    await card(id);
+    await first.subscribe(id, 'pro', { collection: 'charge' });
+  }
+  await card('late', 'pm_declined');
+  const dump = execFileSync('pg_dump', ['--format=custom', first.databaseUrl]);
+  await first.clock('2030-01-08T00:00:00Z');
+  await card('late', 'pm_ok');
+  await first.stop();
+  assert.equal(stripe.charges().length, 4);
+
+  const databaseUrl = await createDatabase();
+  execFileSync('pg_restore', ['--no-owner', '--exit-on-error', '--dbname', databaseUrl], { input: dump });
+  stripe.forgetKeys();
+  const second = await startServer(t, { databaseUrl, env: stripe.env });
+  const books = async (id) => (await second.invoices(id)).map((it) => it.status);
+  await second.clock('2030-01-14T00:00:00Z');
+  assert.deepEqual(
+    [await books('prompt'), await books('late'), stripe.charges().length],
+    [['paid', 'paid'], ['paid', 'paid'], 4],
+  );
+  await second.clock('2030-01-15T00:00:00Z');
+  assert.deepEqual([await books('prompt'), stripe.charges().length], [['paid', 'paid', 'paid'], 5]);
 });

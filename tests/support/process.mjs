@@ -22,8 +22,10 @@ export async function run(args, { env, cwd } = {}) {
 }
 
 /** Starts `dev` or `serve`, and resolves when it listens: `{ url, child, output(), stop(signal) }`. */
-export async function launch(args, env = {}) {
-  const child = spawn(binary, args, { env: { ...cleanEnvironment(), ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
+export async function launch(args, env = {}, openFiles) {
+  const limited = openFiles ? ['sh', '-c', `ulimit -n ${openFiles} && exec "$@"`, 'sh'] : [];
+  const [program, ...words] = [...limited, binary, ...args];
+  const child = spawn(program, words, { env: { ...cleanEnvironment(), ...env }, stdio: ['ignore', 'pipe', 'pipe'] });
   const exited = once(child, 'exit');
   const kill = () => child.kill('SIGKILL');
   process.on('exit', kill);

@@ -114,11 +114,12 @@ export class Api {
 /**
  * Starts `plangate dev` for the test `t`, and stops it when that ends. It fails the test if the server logged a
  * panic or an internal error, unless `expectErrors` is set. With no `t`, call `stop` yourself.
- * Options: `catalog`, `now` (stops the clock there), `databaseUrl` (joins another server), `command`, `listen`, `env`.
+ * Options: `catalog`, `now` (stops the clock there), `databaseUrl` (joins another server), `command`, `listen`, `env`,
+ * `openFiles`.
  */
 export async function startServer(
   t,
-  { catalog, now, databaseUrl, command = 'dev', listen = '127.0.0.1:0', env, expectErrors } = {},
+  { catalog, now, databaseUrl, command = 'dev', listen = '127.0.0.1:0', env, openFiles, expectErrors } = {},
 ) {
   databaseUrl ??= await createDatabase();
   const settings = {
@@ -127,7 +128,7 @@ export async function startServer(
     PLANGATE_DATABASE_CONNECTIONS: '8',
     ...env,
   };
-  const started = await launch([command, '--listen', listen], settings);
+  const started = await launch([command, '--listen', listen], settings, openFiles);
   const server = Object.assign(new Api(started.url), started, {
     databaseUrl,
     sql: (text, values) => sql(databaseUrl, text, values),

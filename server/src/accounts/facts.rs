@@ -57,18 +57,28 @@ impl FromRow<'_, PgRow> for Facts {
         fn json<T: serde::de::DeserializeOwned + Default>(row: &PgRow, column: &str) -> sqlx::Result<T> {
             Ok(row.try_get::<Option<Json<T>>, _>(column)?.map(|json| json.0).unwrap_or_default())
         }
+        fn list<T: serde::de::DeserializeOwned + 'static>(row: &PgRow, column: &str) -> sqlx::Result<Vec<T>> {
+            Ok(row.try_get::<Vec<Json<T>>, _>(column)?.into_iter().map(|json| json.0).collect())
+        }
+        let id: String = row.try_get("account")?;
+        // Most accounts have windows, and JSON would cost both sides far more than these records do.
+        let window = |(feature, window_start, window_end, used, Json(draws), announced): (_, _, _, String, _, i16)| {
+            let used = used.parse().map_err(|_| sqlx::Error::Decode(format!("{used} is no amount").into()))?;
+            let announced = u8::try_from(announced).map_err(sqlx::Error::decode)?;
+            Ok(UsageWindow { account_id: id.clone(), feature, window_start, window_end, used, draws, announced })
+        };
         Ok(Self {
             moment: Moment::from_row(row)?,
-            id: row.try_get("account")?,
             revision: row.try_get::<Option<i64>, _>("revision")?.unwrap_or(0),
             name: row.try_get("name")?,
             payment_method: json(row, "payment_method")?,
             balances: json(row, "balances")?,
             settled_at: row.try_get("settled_at")?,
             record: row.try_get::<Option<Uuid>, _>("id")?.map(|_| Record::from_row(row)).transpose()?,
-            windows: json(row, "windows")?,
-            credits: json(row, "credits")?,
-            overrides: json(row, "overrides")?,
+            windows: row.try_get::<Vec<_>, _>("windows")?.into_iter().map(window).collect::<sqlx::Result<_>>()?,
+            credits: list(row, "credits")?,
+            overrides: list(row, "overrides")?,
+            id,
         })
     }
 }
@@ -79,18 +89,19 @@ impl App {
         // The array's length is hidden from the planner, and the joins are held to look-ups. Otherwise it plans
         // every call anew, which costs more than running it.
         let facts = db::rows(concat!(
-            "SELECT moment.*, account, a.*, s.*,
-                (SELECT json_agg(w) FROM usage_windows w WHERE account_id = account AND window_end > moment.now) AS windows,
-                (SELECT json_agg(c) FROM credits c WHERE account_id = account AND NOT closed) AS credits,
-                (SELECT json_agg(o) FROM overrides o WHERE account_id = account) AS overrides
+            "SELECT moment.*, account, a.*,
+                ARRAY (SELECT (feature, window_start, window_end, used::text, draws, announced) FROM usage_windows
+                    WHERE account_id = account AND window_end > moment.now) AS windows,
+                ARRAY (SELECT to_json(c) FROM credits c WHERE account_id = account AND NOT closed) AS credits,
+                ARRAY (SELECT to_json(o) FROM overrides o WHERE account_id = account) AS overrides
              FROM ",
             moment!(),
             " CROSS JOIN unnest((SELECT $2::text[])) WITH ORDINALITY AS asked (account, rank)
              LEFT JOIN LATERAL (
-                SELECT revision, name, payment_method, balances, settled_at, subscription_id
-                FROM accounts WHERE id = account LIMIT 1
+                SELECT revision, name, payment_method, balances, settled_at, s.* FROM accounts
+                LEFT JOIN LATERAL (SELECT * FROM subscriptions WHERE id = subscription_id OFFSET 0) s ON true
+                WHERE accounts.id = account OFFSET 0
              ) a ON true
-             LEFT JOIN LATERAL (SELECT * FROM subscriptions WHERE id = a.subscription_id LIMIT 1) s ON true
              ORDER BY rank"
         ));
         Ok(facts.bind(self.config.dev).bind(ids).fetch_all(db).await?)
@@ -114,12 +125,16 @@ pub struct Reading(String);
 impl Batched for Reading {
     type Answer = (Facts, Arc<Edition>);
     /// Small, so that the server signs one batch while Postgres reads the next.
-    const MOST: usize = 8;
+    const MOST: usize = 6;
 
-    async fn run(app: &App, all: &[Self], _turn: Turn) -> Result<Vec<Result<Self::Answer>>> {
-        let db = &mut *app.db.reader().await?;
-        let facts = app.facts_of_all(db, &all.iter().map(|it| it.0.as_str()).collect::<Vec<_>>()).await?;
-        let edition = app.edition(db, facts.first().map_or(0, |it| it.moment.catalog_revision)).await?;
+    async fn run(app: &App, all: &[Self], turn: &mut Turn) -> Result<Vec<Result<Self::Answer>>> {
+        let mut db = match turn.reader.take() {
+            Some(db) => db,
+            None => app.db.reader().await?,
+        };
+        let facts = app.facts_of_all(&mut db, &all.iter().map(|it| it.0.as_str()).collect::<Vec<_>>()).await?;
+        let edition = app.edition(&mut db, facts.first().map_or(0, |it| it.moment.catalog_revision)).await?;
+        turn.reader = Some(db);
         Ok(facts.into_iter().map(|facts| Ok((facts, edition.clone()))).collect())
     }
 }

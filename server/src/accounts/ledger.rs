@@ -13,9 +13,10 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::{Facts, PaymentMethod};
+use crate::billing::Journal;
 use crate::db;
 use crate::events::{NewEvent, insert_events};
-use crate::http::Result;
+use crate::http::{Problem, Result};
 use crate::snapshots::Signal;
 use crate::subscriptions::{Record, Row, upsert_subscriptions};
 use crate::work::Work;
@@ -28,6 +29,7 @@ pub struct Ledger<'w> {
     pub edition: Arc<Edition>,
     pub now: Time,
     pub facts: Facts,
+    pub journal: Journal,
     /// Who the next events name.
     pub actor: String,
     /// An invoice or the subscription changed, so what is owed must be looked at again.
@@ -62,13 +64,24 @@ impl Entitled {
 impl<'w> Ledger<'w> {
     /// Locks the account, and takes the steps that have fallen due.
     pub async fn open(work: &'w mut Work, id: &str) -> Result<Self> {
-        super::lock(&mut work.tx, &[id]).await?;
-        let (facts, _) = work.app.facts_in(&mut work.tx, id).await?;
-        Self::over(work, facts).await
+        Self::open_with(work, id, &[]).await
     }
 
-    /// The same, for an account that is locked and read already.
-    pub async fn over(work: &'w mut Work, facts: Facts) -> Result<Self> {
+    /// The same, with these of its invoices in hand, whatever their state.
+    pub async fn open_with(work: &'w mut Work, id: &str, invoices: &[Uuid]) -> Result<Self> {
+        super::lock(&mut work.tx, &[id]).await?;
+        let read = Self::read_all(work, &[id], invoices).await?.pop();
+        Self::over(work, read.ok_or_else(|| Problem::internal("the instance has no row"))?).await
+    }
+
+    /// What the ledgers of accounts that are locked are opened over, in the order of `ids`.
+    pub async fn read_all(work: &mut Work, ids: &[&str], invoices: &[Uuid]) -> Result<Vec<(Facts, Journal)>> {
+        let facts = work.app.facts_of_all(&mut work.tx, ids).await?;
+        let journals = Journal::of_all(&mut work.tx, &facts, invoices).await?;
+        Ok(facts.into_iter().zip(journals).collect())
+    }
+
+    pub async fn over(work: &'w mut Work, (facts, journal): (Facts, Journal)) -> Result<Self> {
         let edition = work.app.edition(&mut work.tx, facts.moment.catalog_revision).await?;
         let now = facts.now();
         let entitled_to = Entitled::at(facts.settled_at.unwrap_or(now), &facts, &edition);
@@ -78,6 +91,7 @@ impl<'w> Ledger<'w> {
             edition,
             now,
             facts,
+            journal,
             actor,
             review_due: false,
             charging: None,
@@ -101,7 +115,7 @@ impl<'w> Ledger<'w> {
     pub async fn settle(&mut self) -> Result<()> {
         let actor = std::mem::replace(&mut self.actor, SYSTEM.into());
         self.take_due_steps().await?;
-        while self.review_invoices().await? {
+        while self.review_invoices()? {
             self.take_due_steps().await?;
         }
         self.give_notice();
@@ -134,6 +148,7 @@ impl<'w> Ledger<'w> {
             due_at: self.due_at(),
         });
         sheet.subscriptions.extend(self.history.iter().chain(&self.facts.record).map(Row::from));
+        sheet.journals.push(std::mem::take(&mut self.journal));
         sheet.events.append(&mut self.events);
         Ok(())
     }
@@ -182,11 +197,12 @@ struct AccountRow {
     due_at: Option<Time>,
 }
 
-/// What closed ledgers leave to be written, in one statement.
+/// What closed ledgers leave to be written.
 #[derive(Default)]
 pub struct Sheet {
     accounts: Vec<AccountRow>,
     subscriptions: Vec<Row>,
+    journals: Vec<Journal>,
     events: Vec<NewEvent>,
 }
 
@@ -211,6 +227,7 @@ impl Sheet {
             .bind(Json(self.events))
             .execute(&mut *work.tx)
             .await?;
+        Journal::write_all(work, &self.journals).await?;
         self.accounts.into_iter().for_each(|account| work.signal(Signal::Account(account.id)));
         Ok(())
     }

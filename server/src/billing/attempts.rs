@@ -3,12 +3,12 @@
 use plangate_evaluator::Amount;
 use plangate_evaluator::catalog::Collection;
 use plangate_evaluator::lifecycle::Subscription;
-use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::books::money;
+use super::collector::Conclusion;
 use super::invoice::{Invoice, InvoiceKind, InvoiceStatus};
-use super::providers::AMOUNT_TOO_SMALL;
+use super::journal::{Attempt, AttemptStatus};
 use crate::accounts::{Ledger, PaymentMethod};
 use crate::db;
 use crate::http::Result;
@@ -23,18 +23,23 @@ pub enum Verdict {
 }
 
 impl Ledger<'_> {
-    pub(super) async fn queue_charge(&mut self, invoice: Uuid, scheduled: bool) -> Result<()> {
-        let queue =
-            db::query("INSERT INTO payment_attempts (id, invoice_id, method, scheduled) VALUES ($1, $2, $3, $4)");
-        let method = self.facts.payment_method.as_ref().map(Json);
-        queue.bind(Uuid::now_v7()).bind(invoice).bind(method).bind(scheduled).execute(&mut *self.work.tx).await?;
+    pub(super) fn queue_charge(&mut self, invoice: Uuid, scheduled: bool) -> Result<()> {
+        self.journal.queue(Attempt {
+            id: Uuid::now_v7(),
+            invoice_id: invoice,
+            method: self.facts.payment_method.clone(),
+            scheduled,
+            status: AttemptStatus::Pending,
+            error: None,
+            reference: None,
+        })?;
         (self.charging, self.review_due, self.work.wakes_worker) = (Some(invoice), true, true);
         Ok(())
     }
 
     /// Brings the subscription's facts in line with its open invoices, and queues the charge that is due. One
     /// invoice is charged at a time, oldest first. False if there was nothing to look at.
-    pub async fn review_invoices(&mut self) -> Result<bool> {
+    pub fn review_invoices(&mut self) -> Result<bool> {
         let now = self.now;
         let Some(record) = self.facts.record.as_ref().filter(|record| record.state.is_invoiced()) else {
             return Ok(false);
@@ -44,22 +49,15 @@ impl Ledger<'_> {
             return Ok(false);
         }
         let mut state = record.state.clone();
-        let open: Vec<(Uuid, _, bool)> = db::rows(
-            "SELECT id, due_at, EXISTS (SELECT FROM payment_attempts WHERE invoice_id = invoices.id AND status = 'pending')
-             FROM invoices WHERE subscription_id = $1 AND status = 'open' AND kind = 'renewal' ORDER BY number",
-        )
-        .bind(record.id)
-        .fetch_all(&mut *self.work.tx)
-        .await?;
-
-        state.dunning.charging = open.iter().any(|(.., charging)| *charging);
+        let open = self.open_invoices();
+        state.dunning.charging = open.iter().any(|it| self.journal.is_charging(it.id));
         if state.collection == Collection::Invoice {
             // A date that passed during a pause counts from the resumption.
-            state.invoice_due_at = open.iter().map(|(_, due, _)| now.max(*due)).min().filter(|_| !state.canceled());
+            state.invoice_due_at = open.iter().map(|it| now.max(it.due_at)).min().filter(|_| !state.canceled());
         } else if !state.dunning.charging {
             let retries = state.dunning.next_attempt_at.take_if(|at| *at <= now).is_some();
-            if let Some((invoice, ..)) = open.first().filter(|_| retries || state.pays_on_issue()) {
-                self.queue_charge(*invoice, true).await?;
+            if let Some(oldest) = open.first().filter(|_| retries || state.pays_on_issue()) {
+                self.queue_charge(oldest.id, true)?;
                 state.dunning.charging = true;
             }
         }
@@ -79,50 +77,42 @@ impl Ledger<'_> {
             return Ok(());
         };
         // A charge of unknown outcome is looked up now. If it was never made, the new method takes its place.
-        let stalled = db::scalar(
-            "UPDATE payment_attempts SET check_at = now() FROM invoices
-             WHERE invoices.id = invoice_id AND subscription_id = $1 AND invoices.status = 'open'
-                AND payment_attempts.status = 'pending'
-             RETURNING invoice_id",
-        );
-        self.charging = stalled.bind(self.live()?.id).fetch_optional(&mut *self.work.tx).await?;
+        let stalled = self.journal.open_of(self.live()?.id).map(|it| it.id).filter(|id| self.journal.is_charging(*id));
+        let stalled: Vec<Uuid> = stalled.collect();
+        self.charging = stalled.first().copied();
+        for invoice in stalled {
+            let hasten =
+                db::query("UPDATE payment_attempts SET check_at = now() WHERE invoice_id = $1 AND status = 'pending'");
+            hasten.bind(invoice).execute(&mut *self.work.tx).await?;
+        }
         if state.past_due()
             && !state.dunning.charging
-            && let Some(oldest) = self.open_invoices().await?.first()
+            && let Some(oldest) = self.open_invoices().first()
         {
-            self.queue_charge(oldest.id, false).await?;
+            self.queue_charge(oldest.id, false)?;
         }
         Ok(())
     }
 
     /// Takes in an attempt's outcome, unless another server already has.
-    pub(super) async fn conclude_attempt(
-        &mut self,
-        attempt: Uuid,
-        verdict: Verdict,
-        reference: Option<&str>,
-    ) -> Result<()> {
-        let (status, error) = match &verdict {
-            Verdict::Succeeded => ("succeeded", None),
-            Verdict::Declined(code) => ("declined", Some(code)),
-            Verdict::Abandoned => ("abandoned", None),
+    pub(super) async fn conclude_attempt(&mut self, conclusion: &Conclusion) -> Result<()> {
+        let Conclusion { attempt, invoice, verdict, reference, .. } = conclusion;
+        let (status, error) = match verdict {
+            Verdict::Succeeded => (AttemptStatus::Succeeded, None),
+            Verdict::Declined(code) => (AttemptStatus::Declined, Some(code.clone())),
+            Verdict::Abandoned => (AttemptStatus::Abandoned, None),
         };
-        let conclude = db::rows(
-            "UPDATE payment_attempts SET status = $2, error = $3, reference = coalesce($4, reference), leased_until = NULL
-             WHERE id = $1 AND status = 'pending' RETURNING invoice_id, scheduled, method",
-        );
-        let concluded =
-            conclude.bind(attempt).bind(status).bind(error).bind(reference).fetch_optional(&mut *self.work.tx).await?;
-        let Some((invoice, scheduled, method)): Option<(Uuid, bool, Option<Json<PaymentMethod>>)> = concluded else {
+        let end = |it| Attempt { status, error, reference: reference.clone(), ..it };
+        let Some(Attempt { scheduled, method, .. }) = self.journal.conclude(*invoice, *attempt, end)? else {
             return Ok(());
         };
-        let invoice = Invoice::by_id(&mut self.work.tx, invoice).await?;
+        let invoice = self.journal.invoice(*invoice)?;
         self.review_due = true;
         match verdict {
             Verdict::Succeeded => self.succeeded(&invoice, scheduled).await,
-            Verdict::Abandoned if invoice.unwanted => self.void(&invoice).await,
-            Verdict::Abandoned => self.queue_charge(invoice.id, scheduled).await,
-            Verdict::Declined(code) => self.declined(&invoice, code, scheduled, method.as_deref()).await,
+            Verdict::Abandoned if invoice.unwanted => self.void(&invoice),
+            Verdict::Abandoned => self.queue_charge(invoice.id, scheduled),
+            Verdict::Declined(code) => self.declined(&invoice, code.clone(), scheduled, method.as_ref()).await,
         }
     }
 
@@ -137,10 +127,10 @@ impl Ledger<'_> {
         self.receive(invoice).await?;
         // The method works, so the rest of the arrears need not wait for a retry, which may never come.
         if self.dunned_for(invoice).is_some_and(|state| state.past_due())
-            && let Some(oldest) = self.open_invoices().await?.first()
-            && !Invoice::is_charging(&mut self.work.tx, oldest.id).await?
+            && let Some(oldest) = self.open_invoices().first()
+            && !self.journal.is_charging(oldest.id)
         {
-            self.queue_charge(oldest.id, scheduled).await?;
+            self.queue_charge(oldest.id, scheduled)?;
         }
         Ok(())
     }
@@ -152,26 +142,42 @@ impl Ledger<'_> {
         scheduled: bool,
         method: Option<&PaymentMethod>,
     ) -> Result<()> {
-        let remainder = code == AMOUNT_TOO_SMALL && money(&invoice.credit_applied)? > Amount::ZERO;
         let failed = Invoice { last_payment_error: Some(code), ..invoice.clone() };
-        self.update_invoice("invoice.payment_failed", invoice, &failed).await?;
+        self.update_invoice("invoice.payment_failed", invoice, &failed)?;
         if invoice.unwanted {
-            return self.void(&failed).await;
+            return self.void(&failed);
+        }
+        if self.is_let_off(&failed).await? {
+            let lost = Invoice { status: InvoiceStatus::Uncollectible, ..failed.clone() };
+            self.update_invoice("invoice.uncollectible", &failed, &lost)?;
+            return self.deliver(&lost).await;
         }
         let Some(before) = self.dunned_for(invoice) else { return Ok(()) };
-        // Credit left less than the provider will take. No card could pay that, so it must not cost the access.
-        if remainder {
-            let lost = Invoice { status: InvoiceStatus::Uncollectible, ..failed.clone() };
-            self.update_invoice("invoice.uncollectible", &failed, &lost).await?;
-            return self.recover_if_clear(&lost).await;
-        }
         // A method that was saved while this charge was under way gets its try before anything is concluded.
         if !before.paused() && self.facts.payment_method.as_ref().is_some_and(|saved| Some(saved) != method) {
-            return self.queue_charge(invoice.id, scheduled).await;
+            return self.queue_charge(invoice.id, scheduled);
         }
         let mut next = before.clone();
         next.decline(scheduled, self.settings(), self.now);
         let event = if next.status == before.status { "subscription.retry_failed" } else { decline_event(&next) };
-        self.transition(event, self.now, next).await
+        self.transition(event, self.now, next)
+    }
+
+    /// Credit or proration left less than the provider will take. No card could pay that, so it must not cost the
+    /// access. Only one change in a period is let off, or a large upgrade could be had in small steps.
+    async fn is_let_off(&mut self, declined: &Invoice) -> Result<bool> {
+        if !declined.was_too_small() {
+            return Ok(false);
+        }
+        Ok(match declined.kind {
+            InvoiceKind::Renewal => {
+                self.dunned_for(declined).is_some() && money(&declined.credit_applied)? > Amount::ZERO
+            }
+            InvoiceKind::Change => {
+                let was_let_off =
+                    |it: &Invoice| it.kind == InvoiceKind::Change && it.status == InvoiceStatus::Uncollectible;
+                !self.last_period(declined.subscription_id).await?.iter().any(was_let_off)
+            }
+        })
     }
 }

@@ -7,9 +7,8 @@ use plangate_evaluator::{Amount, Cause};
 use sqlx::types::Json;
 use uuid::Uuid;
 
-use super::invoice::{Invoice, InvoiceKind, InvoiceLine, InvoiceStatus, invoice_columns};
+use super::invoice::{Invoice, InvoiceKind, InvoiceLine, InvoiceStatus};
 use crate::accounts::Ledger;
-use crate::db;
 use crate::http::{Problem, Result};
 
 pub(super) fn money(text: &str) -> Result<Amount> {
@@ -49,43 +48,40 @@ impl Ledger<'_> {
         if let Some(invoice) =
             open.as_ref().filter(|_| self.live().is_ok_and(|it| it.state.collection == Collection::Charge))
         {
-            self.queue_charge(invoice.id, false).await?;
+            self.queue_charge(invoice.id, false)?;
         }
         Ok(open.map(|invoice| invoice.id))
     }
 
     async fn issue(&mut self, kind: InvoiceKind, bill: &Bill, at: Time) -> Result<Option<Invoice>> {
         let record = self.live()?;
-        let (subscription, currency) = (record.id, record.state.terms.currency);
+        let (subscription_id, currency) = (record.id, record.state.terms.currency);
         let due_at = if record.state.collection == Collection::Invoice { self.settings().invoice_due(at) } else { at };
         self.add_to_balance(currency.code(), bill.credit_earned - bill.credit_applied);
         if !bill.is_invoiced() {
             return Ok(None);
         }
         let paid = bill.total == Amount::ZERO;
-        let invoice: Invoice = db::rows(concat!(
-            "WITH taken AS (UPDATE invoice_numbers SET last = last + 1 RETURNING last)
-             INSERT INTO invoices (id, number, account_id, subscription_id, kind, status, currency, total, credit_applied,
-                lines, period_start, period_end, due_at, created_at, paid_at)
-             SELECT $1, last, $2, $3, $4, $5, $6, $7::numeric, $8::numeric, $9, $10, $11, $12, $13, $14 FROM taken RETURNING ",
-            invoice_columns!()
-        ))
-        .bind(Uuid::now_v7())
-        .bind(&self.facts.id)
-        .bind(subscription)
-        .bind(kind)
-        .bind(if paid { InvoiceStatus::Paid } else { InvoiceStatus::Open })
-        .bind(currency.code())
-        .bind(bill.total.fixed(currency.places))
-        .bind(bill.credit_applied.fixed(currency.places))
-        .bind(Json(InvoiceLine::all(bill, currency, &self.edition.catalog)))
-        .bind(bill.period.start)
-        .bind(bill.period.end)
-        .bind(due_at)
-        .bind(at)
-        .bind(paid.then_some(at))
-        .fetch_one(&mut *self.work.tx)
-        .await?;
+        let invoice = Invoice {
+            id: Uuid::now_v7(),
+            number: self.work.next_invoice_number().await?,
+            account_id: self.facts.id.clone(),
+            subscription_id,
+            kind,
+            status: if paid { InvoiceStatus::Paid } else { InvoiceStatus::Open },
+            currency: currency.code().into(),
+            total: bill.total.fixed(currency.places),
+            credit_applied: bill.credit_applied.fixed(currency.places),
+            lines: Json(InvoiceLine::all(bill, currency, &self.edition.catalog)),
+            period_start: bill.period.start,
+            period_end: bill.period.end,
+            due_at,
+            created_at: at,
+            paid_at: paid.then_some(at),
+            last_payment_error: None,
+            unwanted: false,
+        };
+        self.journal.add(invoice.clone());
         self.emit("invoice.created", at, None, Some(&invoice));
         if paid {
             self.emit("invoice.paid", at, None, Some(&invoice));
@@ -94,20 +90,8 @@ impl Ledger<'_> {
         Ok(Some(invoice))
     }
 
-    pub(super) async fn update_invoice(
-        &mut self,
-        event: &'static str,
-        before: &Invoice,
-        after: &Invoice,
-    ) -> Result<()> {
-        let update = db::query("UPDATE invoices SET status = $2, paid_at = $3, last_payment_error = $4 WHERE id = $1");
-        update
-            .bind(after.id)
-            .bind(after.status)
-            .bind(after.paid_at)
-            .bind(&after.last_payment_error)
-            .execute(&mut *self.work.tx)
-            .await?;
+    pub(super) fn update_invoice(&mut self, event: &'static str, before: &Invoice, after: &Invoice) -> Result<()> {
+        self.journal.update(after.clone())?;
         self.emit(event, self.now, Some(before), Some(after));
         self.review_due = true;
         Ok(())
@@ -116,29 +100,30 @@ impl Ledger<'_> {
     /// The money for an invoice is in.
     pub(super) async fn receive(&mut self, invoice: &Invoice) -> Result<()> {
         let paid = Invoice { status: InvoiceStatus::Paid, paid_at: Some(self.now), ..invoice.clone() };
-        self.update_invoice("invoice.paid", invoice, &paid).await?;
+        self.update_invoice("invoice.paid", invoice, &paid)?;
         if invoice.unwanted {
             self.add_to_balance(&invoice.currency, money(&invoice.total)? + money(&invoice.credit_applied)?);
             return Ok(());
         }
+        self.deliver(invoice).await
+    }
+
+    /// Gives what an invoice was for.
+    pub(super) async fn deliver(&mut self, invoice: &Invoice) -> Result<()> {
         match invoice.kind {
-            InvoiceKind::Change => self.complete_change().await,
+            InvoiceKind::Change => self.complete_change(invoice.id).await,
             InvoiceKind::Renewal => self.recover_if_clear(invoice).await,
         }
     }
 
     /// Voids a period's invoice, so that the period is free.
     pub(super) async fn forgive(&mut self, invoice: &Invoice) -> Result<()> {
-        let superseded = db::scalar(
-            "SELECT EXISTS (SELECT FROM invoices WHERE subscription_id = $1 AND kind = 'renewal' AND period_start > $2)",
-        );
-        let superseded: bool =
-            superseded.bind(invoice.subscription_id).bind(invoice.period_start).fetch_one(&mut *self.work.tx).await?;
+        let superseded = self.last_period(invoice.subscription_id).await?.first().is_some_and(|it| it.id != invoice.id);
         let current = self.facts.record.as_ref().is_some_and(|it| it.id == invoice.subscription_id) && !superseded;
         if current && invoice.status == InvoiceStatus::Open {
             self.forfeit_credit(invoice)?;
         }
-        self.void(invoice).await?;
+        self.void(invoice)?;
         self.recover_if_clear(invoice).await
     }
 
@@ -150,26 +135,24 @@ impl Ledger<'_> {
     }
 
     /// Gives back the credit that the invoice took, and drops the change that waited for it.
-    pub(super) async fn void(&mut self, invoice: &Invoice) -> Result<()> {
-        self.update_invoice("invoice.voided", invoice, &Invoice { status: InvoiceStatus::Void, ..invoice.clone() })
-            .await?;
+    pub(super) fn void(&mut self, invoice: &Invoice) -> Result<()> {
+        self.update_invoice("invoice.voided", invoice, &Invoice { status: InvoiceStatus::Void, ..invoice.clone() })?;
         self.add_to_balance(&invoice.currency, money(&invoice.credit_applied)?);
         self.facts.record.iter_mut().for_each(|record| drop(record.pending.take_if(|it| it.invoice == invoice.id)));
         Ok(())
     }
 
     /// Voids an invoice that no longer buys anything. With a charge under way, that waits for the outcome.
-    pub async fn withdraw(&mut self, id: Uuid) -> Result<()> {
-        if Invoice::is_charging(&mut self.work.tx, id).await? {
-            db::query("UPDATE invoices SET unwanted = true WHERE id = $1").bind(id).execute(&mut *self.work.tx).await?;
-            return Ok(());
+    pub fn withdraw(&mut self, id: Uuid) -> Result<()> {
+        let invoice = self.journal.invoice(id)?;
+        if self.journal.is_charging(id) {
+            return self.journal.update(Invoice { unwanted: true, ..invoice });
         }
-        let invoice = Invoice::by_id(&mut self.work.tx, id).await?;
-        self.void(&invoice).await
+        self.void(&invoice)
     }
 
-    pub async fn require_no_charge(&mut self, invoice: Uuid) -> Result<()> {
-        if Invoice::is_charging(&mut self.work.tx, invoice).await? {
+    pub fn require_no_charge(&self, invoice: Uuid) -> Result<()> {
+        if self.journal.is_charging(invoice) {
             let detail = "a charge is under way and its outcome is not known yet; try again later";
             return Err(Problem::conflict("payment_pending", detail).with("invoice_id", invoice));
         }
@@ -177,13 +160,13 @@ impl Ledger<'_> {
     }
 
     /// The subscription's open invoices for periods, oldest first.
-    pub(super) async fn open_invoices(&mut self) -> Result<Vec<Invoice>> {
-        let open = db::rows(concat!(
-            "SELECT ",
-            invoice_columns!(),
-            " FROM invoices WHERE subscription_id = $1 AND status = 'open' AND kind = 'renewal' ORDER BY number"
-        ));
-        Ok(open.bind(self.facts.record.as_ref().map(|record| record.id)).fetch_all(&mut *self.work.tx).await?)
+    pub(super) fn open_invoices(&self) -> Vec<Invoice> {
+        let open = self.facts.record.iter().flat_map(|record| self.journal.open_of(record.id));
+        open.filter(|it| it.kind == InvoiceKind::Renewal).cloned().collect()
+    }
+
+    pub(super) async fn last_period(&mut self, subscription: Uuid) -> Result<Vec<Invoice>> {
+        self.journal.last_period(&mut self.work.tx, &self.facts.id, subscription).await
     }
 
     /// Ends dunning if `settled` was the last invoice in arrears.
@@ -198,7 +181,7 @@ impl Ledger<'_> {
         let in_arrears = |it: &Invoice| {
             if before.collection == Collection::Charge { it.last_payment_error.is_some() } else { it.due_at <= now }
         };
-        if next == before || self.open_invoices().await?.iter().any(in_arrears) {
+        if next == before || self.open_invoices().iter().any(in_arrears) {
             return Ok(());
         }
         // The date of the invoice just settled must not make it overdue again before the review.
@@ -209,21 +192,20 @@ impl Ledger<'_> {
             if before.incomplete() { "subscription.activated" } else { "subscription.recovered" },
             now,
             next,
-        )
-        .await?;
+        )?;
         if starts_period { self.bill_period(now).await } else { Ok(()) }
     }
 
     /// The subscription has ended. What it never gave access for is voided, what dunning failed to collect is
     /// written off, and what is simply still owed stays open.
-    pub async fn close_books(&mut self, never_started: bool) -> Result<()> {
+    pub fn close_books(&mut self, never_started: bool) -> Result<()> {
         let overdue = self.facts.record.as_ref().is_some_and(|it| it.state.end_cause == Some(Cause::PaymentOverdue));
-        for invoice in self.open_invoices().await? {
+        for invoice in self.open_invoices() {
             if never_started {
-                self.withdraw(invoice.id).await?;
+                self.withdraw(invoice.id)?;
             } else if overdue {
                 let lost = Invoice { status: InvoiceStatus::Uncollectible, ..invoice.clone() };
-                self.update_invoice("invoice.uncollectible", &invoice, &lost).await?;
+                self.update_invoice("invoice.uncollectible", &invoice, &lost)?;
                 self.forfeit_credit(&invoice)?;
             }
         }
@@ -232,12 +214,10 @@ impl Ledger<'_> {
 
     /// Whether the last period's invoice was voided, and no change has paid for another period since.
     pub async fn period_was_waived(&mut self) -> Result<bool> {
-        let waived = db::scalar(
-            "SELECT status = 'void' AND NOT EXISTS (
-                SELECT FROM invoices since WHERE account_id = last.account_id AND number > last.number
-                    AND subscription_id = $1 AND status = 'paid' AND period_end <> last.period_end)
-             FROM invoices last WHERE subscription_id = $1 AND kind = 'renewal' ORDER BY period_start DESC LIMIT 1",
-        );
-        Ok(waived.bind(self.live()?.id).fetch_optional(&mut *self.work.tx).await? == Some(true))
+        let invoices = self.last_period(self.live()?.id).await?;
+        Ok(invoices.split_first().is_some_and(|(last, since)| {
+            let paid_another = |it: &Invoice| it.status == InvoiceStatus::Paid && it.period_end != last.period_end;
+            last.kind == InvoiceKind::Renewal && last.status == InvoiceStatus::Void && !since.iter().any(paid_another)
+        }))
     }
 }

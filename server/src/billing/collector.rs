@@ -1,6 +1,7 @@
 //! Makes the charges that are queued. The attempt is committed before the provider is called, and no transaction
 //! is open during the call, so a crash at any point leaves an attempt that another server looks up and finishes.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use plangate_evaluator::calendar::Time;
@@ -8,9 +9,11 @@ use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::attempts::Verdict;
+use super::invoice::InvoiceKind;
 use super::providers::{Charge, Outcome, Unknown};
-use crate::accounts::{Ledger, PaymentMethod, SYSTEM};
+use crate::accounts::{self, Ledger, PaymentMethod, SYSTEM, Sheet};
 use crate::app::App;
+use crate::batcher::{Batched, Turn};
 use crate::db;
 use crate::http::{Problem, Result, count};
 
@@ -24,7 +27,11 @@ pub struct Attempt {
     currency: String,
     method: Option<Json<PaymentMethod>>,
     reference: Option<String>,
-    created_at: Time,
+    /// No charge for the invoice is older.
+    since: Time,
+    kind: InvoiceKind,
+    subscription_id: Uuid,
+    period_start: Time,
     tries: i32,
     /// Seconds since it may last have been sent. `None` if it never was.
     quiet_for: Option<f64>,
@@ -39,23 +46,26 @@ pub async fn claim(app: &App, invoice: Option<Uuid>, most: usize) -> Result<Vec<
             db::rows(concat!(
                 "WITH due AS (
                     SELECT id, invoice_id, sent_at FROM payment_attempts
-                    WHERE status = 'pending' AND check_at <= now() AND (leased_until IS NULL OR leased_until < now()) AND ",
+                    WHERE check_at <= now() AND (leased_until IS NULL OR leased_until < now()) AND ",
                 $which,
                 " ORDER BY check_at LIMIT $2 FOR NO KEY UPDATE SKIP LOCKED
                  )
                  UPDATE payment_attempts p SET
                     leased_until = now() + make_interval(secs => $3), tries = tries + 1,
                     sent_at = CASE WHEN NOT unwanted AND method IS NOT DISTINCT FROM payment_method THEN now() ELSE p.sent_at END
-                 FROM due JOIN invoices i ON i.id = due.invoice_id JOIN accounts a ON a.id = i.account_id
-                 WHERE p.id = due.id
-                 RETURNING p.id, p.invoice_id, number, account_id, total::text, currency, method, reference, p.created_at, tries,
+                 FROM due, LATERAL (SELECT * FROM invoices WHERE id = due.invoice_id OFFSET 0) i,
+                    LATERAL (SELECT payment_method FROM accounts WHERE id = i.account_id OFFSET 0) a
+                 WHERE p.id = due.id AND p.id = ANY (ARRAY (SELECT id FROM due))
+                 RETURNING p.id, p.invoice_id, number, account_id, total::text, currency, method, reference, tries,
+                    least(p.created_at, i.created_at) AS since, kind, subscription_id, period_start,
                     extract(epoch FROM now() - due.sent_at)::float8 AS quiet_for,
                     NOT unwanted AND method IS NOT DISTINCT FROM payment_method AS wanted"
             ))
         };
     }
     let lease = patience(app) + Duration::from_secs(1);
-    let claim = if invoice.is_some() { claim!("invoice_id = $1") } else { claim!("$1::uuid IS NULL") };
+    let claim =
+        if invoice.is_some() { claim!("invoice_id = $1 AND status = 'pending'") } else { claim!("$1::uuid IS NULL") };
     let mut tx = app.db.begin().await?;
     let attempts = claim.bind(invoice).bind(most as i64).bind(lease.as_secs_f64()).fetch_all(&mut *tx).await?;
     tx.commit().await?;
@@ -89,11 +99,49 @@ pub async fn collect(app: &App, attempt: Attempt) -> Result<()> {
             }
         };
     count(&app.metrics.charges, label);
-    let mut work = app.work(SYSTEM).await?;
-    let mut ledger = Ledger::open(&mut work, &attempt.account_id).await?;
-    ledger.conclude_attempt(attempt.id, verdict, reference.as_deref()).await?;
-    ledger.close().await?;
-    work.commit().await
+    app.conclusions
+        .ask(
+            app,
+            Conclusion {
+                attempt: attempt.id,
+                invoice: attempt.invoice_id,
+                account: attempt.account_id,
+                verdict,
+                reference,
+            },
+        )
+        .await
+}
+
+/// An attempt's outcome, on its way to the books.
+pub struct Conclusion {
+    pub(super) attempt: Uuid,
+    pub(super) invoice: Uuid,
+    account: String,
+    pub(super) verdict: Verdict,
+    pub(super) reference: Option<String>,
+}
+
+impl Batched for Conclusion {
+    type Answer = ();
+    const MOST: usize = 50;
+
+    async fn run(app: &App, all: &[Self], _: &mut Turn) -> Result<Vec<Result<()>>> {
+        let ids: Vec<&str> = all.iter().map(|it| it.account.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
+        let (mut work, mut sheet) = (app.work(SYSTEM).await?, Sheet::default());
+        accounts::lock(&mut work.tx, &ids).await?;
+        let invoices: Vec<Uuid> = all.iter().map(|it| it.invoice).collect();
+        for (id, read) in ids.iter().zip(Ledger::read_all(&mut work, &ids, &invoices).await?) {
+            let mut ledger = Ledger::over(&mut work, read).await?;
+            for it in all.iter().filter(|it| it.account == *id) {
+                ledger.conclude_attempt(it).await?;
+                ledger.settle().await?;
+            }
+            ledger.enter(&mut sheet).await?;
+        }
+        sheet.write(&mut work).await?;
+        work.commit().await.map(|()| vec![Ok(()); all.len()])
+    }
 }
 
 /// `None` means that nothing was charged, and nothing should be under this attempt.
@@ -111,16 +159,20 @@ async fn call(app: &App, attempt: &Attempt) -> Result<Option<Outcome>, Unknown> 
         currency: &attempt.currency,
         method,
         reference: attempt.reference.as_deref(),
-        created_at: attempt.created_at,
+        period: (attempt.kind == InvoiceKind::Renewal)
+            .then(|| format!("{}/{}", attempt.subscription_id, attempt.period_start.timestamp_millis())),
+        since: attempt.since,
+        sent: attempt.quiet_for.is_some(),
     };
     // The provider may have dropped the idempotency key, so a charge that may have been sent is looked up first.
-    if let Some(quiet_for) = attempt.quiet_for {
-        if let Some(outcome) = provider.find(&charge).await? {
-            return Ok(Some(outcome));
-        }
-        if !attempt.wanted && quiet_for < provider.settles_within().as_secs_f64() {
-            return Err(Unknown::new("the last request may still be on its way"));
-        }
+    // So is a period's: after a restore, the provider alone knows that it was paid.
+    if (charge.sent || charge.period.is_some())
+        && let Some(outcome) = provider.find(&charge).await?
+    {
+        return Ok(Some(outcome));
+    }
+    if !attempt.wanted && attempt.quiet_for.is_some_and(|it| it < provider.settles_within().as_secs_f64()) {
+        return Err(Unknown::new("the last request may still be on its way"));
     }
     if attempt.wanted { provider.charge(&charge).await.map(Some) } else { Ok(None) }
 }
@@ -131,12 +183,13 @@ async fn postpone(app: &App, attempt: &Attempt, reference: Option<String>, why: 
     let postpone = db::query(
         "UPDATE payment_attempts SET leased_until = NULL, check_at = now() + make_interval(secs => $2),
             reference = coalesce($3, reference), error = $4
-         WHERE id = $1 AND status = 'pending'",
+         WHERE id = $1 AND invoice_id = $5 AND status = 'pending'",
     )
     .bind(attempt.id)
     .bind(backoff.as_secs_f64())
     .bind(reference)
-    .bind(why.cause.replace('\0', ""));
+    .bind(why.cause.replace('\0', ""))
+    .bind(attempt.invoice_id);
     app.db.execute(postpone).await?;
     Ok(())
 }

@@ -9,6 +9,7 @@ use sqlx::types::Json;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use super::providers::AMOUNT_TOO_SMALL;
 use crate::db;
 use crate::http::{Problem, Result, schema};
 
@@ -115,6 +116,10 @@ impl InvoiceLine {
 }
 
 impl Invoice {
+    pub(super) fn was_too_small(&self) -> bool {
+        self.last_payment_error.as_deref() == Some(AMOUNT_TOO_SMALL)
+    }
+
     pub async fn by_id(db: &mut PgConnection, id: Uuid) -> Result<Self> {
         let invoice = db::rows(concat!("SELECT ", invoice_columns!(), " FROM invoices WHERE id = $1"))
             .bind(id)

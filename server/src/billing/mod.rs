@@ -4,12 +4,14 @@ mod attempts;
 mod books;
 mod collector;
 mod invoice;
+mod journal;
 pub mod providers;
 mod routes;
 
-pub use collector::{charge_now, claim, collect};
+pub use collector::{Conclusion, charge_now, claim, collect};
 pub(crate) use invoice::invoice_columns;
 pub use invoice::{Invoice, InvoiceLine, InvoiceStatus};
+pub use journal::Journal;
 pub use routes::{invoices_of, routes};
 
 use axum::http::StatusCode;
@@ -64,6 +66,10 @@ impl Awaited {
         let status = match invoice.status {
             _ if self.subject == Subject::Action => StatusCode::OK,
             InvoiceStatus::Paid => self.subject.success(),
+            // Too little to charge. What it was for has been given.
+            InvoiceStatus::Uncollectible if self.subject != Subject::Invoice && invoice.was_too_small() => {
+                self.subject.success()
+            }
             _ if charging => StatusCode::ACCEPTED,
             _ => {
                 return Ok(payment_failed(

@@ -60,13 +60,13 @@ async fn get_invoice(State(app): State<App>, _: Read, id: Segment) -> Result<Rep
 /// Locks an invoice's account, and gives the invoice if it is still owed and no charge for it is under way.
 async fn owed<'w>(work: &'w mut Work, id: Uuid, verb: &str) -> Result<(Ledger<'w>, Invoice)> {
     let account = Invoice::by_id(&mut work.tx, id).await?.account_id;
-    let mut ledger = Ledger::open(work, &account).await?;
-    let invoice = Invoice::by_id(&mut ledger.work.tx, id).await?;
+    let mut ledger = Ledger::open_with(work, &account, &[id]).await?;
+    let invoice = ledger.journal.invoice(id)?;
     if matches!(invoice.status, InvoiceStatus::Paid | InvoiceStatus::Void) {
         let status = format!("{:?}", invoice.status).to_lowercase();
         return Err(Problem::conflict("invalid_transition", format!("cannot {verb} an invoice that is {status}")));
     }
-    ledger.require_no_charge(id).await?;
+    ledger.require_no_charge(id)?;
     Ok((ledger, invoice))
 }
 
@@ -91,7 +91,7 @@ async fn pay_invoice(
     let (mut ledger, invoice) = owed(&mut work, id.id(), "pay").await?;
     let collection = subscriptions::by_id(&mut ledger.work.tx, invoice.subscription_id).await?.state.collection;
     if !body.out_of_band.unwrap_or(collection == Collection::Invoice) {
-        ledger.queue_charge(invoice.id, false).await?;
+        ledger.queue_charge(invoice.id, false)?;
         ledger.close().await?;
         return work.reply_once_charged(Awaited { invoice: invoice.id, subject: Subject::Invoice }).await;
     }
@@ -113,7 +113,7 @@ async fn void_invoice(
     let (mut ledger, invoice) = owed(&mut work, id.id(), "void").await?;
     match invoice.kind {
         InvoiceKind::Renewal => ledger.forgive(&invoice).await?,
-        InvoiceKind::Change => ledger.void(&invoice).await?,
+        InvoiceKind::Change => ledger.void(&invoice)?,
     }
     ledger.close().await?;
     work.reply(Reply::ok(&Invoice { status: InvoiceStatus::Void, ..invoice })).await

@@ -90,6 +90,7 @@ pub async fn assess(
     after: &Catalog,
     now: Time,
 ) -> Result<Vec<Impact>> {
+    db::allow_scans(db).await?;
     let cohorts = cohorts(db).await?;
     let mut impacts = Vec::new();
     let plans = before.plans.iter().map(|it| (SourceKind::Plan, Product::Plan, &it.code, &it.grants));

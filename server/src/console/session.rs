@@ -23,6 +23,8 @@ use crate::{db, secret};
 const COOKIE: &str = "plangate_session";
 const SESSION_HOURS: i32 = 12;
 const MAX_FORM_BYTES: usize = 1 << 20;
+/// Anybody may send this one.
+const MAX_SIGN_IN_BYTES: usize = 4 << 10;
 const FAILURES_PER_MINUTE: u32 = 10;
 const MAX_TRACKED_ADDRESSES: usize = 100_000;
 
@@ -176,7 +178,7 @@ pub async fn sign_in(
         key: String,
     }
     let (parts, body) = request.into_parts();
-    let SignIn { key } = parse_form(&read_body(&parts, body, MAX_FORM_BYTES).await?)?;
+    let SignIn { key } = parse_form(&read_body(&parts, body, MAX_SIGN_IN_BYTES).await?)?;
     if is_from_elsewhere(&parts.headers) {
         return Err(forged());
     }

@@ -18,6 +18,8 @@ use crate::secret;
 
 const MAX_BODY_BYTES: usize = 1 << 20;
 const BODY_SILENCE: Duration = Duration::from_secs(30);
+/// After its first 30 seconds, a body must have come at least this fast.
+const BODY_BYTES_A_SECOND: usize = 16 << 10;
 
 /// A JSON body. An empty one is `{}`.
 pub struct Input<T>(pub T, pub Option<IdempotencyKey>);
@@ -104,11 +106,8 @@ pub async fn stream_body(
     mut take: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let too_large = || {
-        Problem::new(
-            StatusCode::PAYLOAD_TOO_LARGE,
-            "body_too_large",
-            format!("the body is larger than {} MiB", limit >> 20),
-        )
+        let size = if limit < 1 << 20 { format!("{} KiB", limit >> 10) } else { format!("{} MiB", limit >> 20) };
+        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, "body_too_large", format!("the body is larger than {size}"))
     };
     let declared = parts.headers.get(header::CONTENT_LENGTH).and_then(|it| it.to_str().ok()?.parse::<usize>().ok());
     // A body that is a little too large is read, so that the sender sees the refusal and not a broken pipe.
@@ -116,8 +115,13 @@ pub async fn stream_body(
         return Err(too_large());
     }
     let (mut stream, mut length) = (body.into_data_stream(), 0);
-    let silent = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "request_timeout", "the body stopped arriving");
-    while let Some(chunk) = tokio::time::timeout(BODY_SILENCE, stream.next()).await.map_err(silent)? {
+    let started = tokio::time::Instant::now();
+    let patience = |length: usize| {
+        let earned = Duration::from_secs((length / BODY_BYTES_A_SECOND) as u64);
+        started + earned.min(started.elapsed()) + BODY_SILENCE
+    };
+    let slow = |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "request_timeout", "the body stopped, or came too slowly");
+    while let Some(chunk) = tokio::time::timeout_at(patience(length), stream.next()).await.map_err(slow)? {
         let chunk = chunk.map_err(|_| Problem::invalid("", "the body was cut short"))?;
         length += chunk.len();
         if length <= limit {

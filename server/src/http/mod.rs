@@ -72,9 +72,12 @@ pub fn router(app: &App) -> anyhow::Result<Router> {
         .method_not_allowed_fallback(async || {
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "method_not_allowed", "this route does not take that method")
         })
-        .layer(CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()))
-        .layer(from_fn_with_state(app.clone(), supervise))
-        .layer(cors(&app.config.cors_origins)?);
+        // In one call, outermost first: each call of `layer` costs every request an allocation and a copy.
+        .layer((
+            cors(&app.config.cors_origins)?,
+            from_fn_with_state(app.clone(), supervise),
+            CatchPanicLayer::custom(|_| Problem::internal("a handler panicked").into_response()),
+        ));
     Ok(router.with_state(app.clone()))
 }
 
@@ -106,18 +109,16 @@ async fn supervise(State(app): State<App>, request: Request, next: Next) -> Resp
     let known = path.filter(|_| matches!(request.method().as_str(), "GET" | "POST" | "PUT" | "DELETE"));
     let route = known.map_or_else(|| "other".into(), |path| format!("{} {path}", request.method()));
 
-    let mut reachable = app.reachable.subscribe();
-    let answer = async {
-        if request.method().is_safe() {
-            return next.run(request).await;
-        }
-        app.tasks.spawn(next.run(request)).await.unwrap_or_else(|error| Problem::internal(error).into_response())
+    let response = if !needs_database {
+        Ok(next.run(request).await)
+    } else if request.method().is_safe() {
+        app.db.while_reachable(next.run(request)).await
+    } else {
+        let task = app.clone();
+        let write = app.tasks.spawn(async move { task.db.while_reachable(next.run(request)).await });
+        write.await.map_err(Problem::internal).flatten()
     };
-    let response = tokio::select! {
-        biased;
-        _ = reachable.wait_for(|reachable| !reachable), if needs_database => Problem::unavailable().into_response(),
-        response = answer => response,
-    };
+    let response = response.into_response();
     app.metrics.observe(route, response.status(), started.elapsed());
     response
 }

@@ -86,6 +86,11 @@ impl Problem {
         self.0.status
     }
 
+    /// Whether it lies with the database or the load, and not with the request.
+    pub fn is_passing(&self) -> bool {
+        self.0.status == StatusCode::SERVICE_UNAVAILABLE
+    }
+
     pub fn into_reply(self) -> Reply {
         let Inner { status, code, detail, extra, replay } = *self.0;
         if let Some(reply) = replay {
@@ -121,11 +126,16 @@ impl IntoResponse for Problem {
 impl From<sqlx::Error> for Problem {
     fn from(error: sqlx::Error) -> Self {
         use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Protocol, Tls};
-        // Connection lost, out of resources, shutting down, or a deadlock's loser: all worth a retry.
-        let passing = |code: &str| ["08", "53", "57", "40"].iter().any(|class| code.starts_with(class));
+        // Connection lost, out of resources, shutting down, a deadlock's loser, or idle too long: all worth a retry.
+        let passing = |code: &str| ["08", "53", "57", "40", "25P03"].iter().any(|class| code.starts_with(class));
         match &error {
             Io(_) | Tls(_) | Protocol(_) | PoolTimedOut | PoolClosed => {}
             Database(it) if it.code().is_some_and(|code| passing(&code)) => {}
+            Database(it) if it.code().is_some_and(|code| code == "55P03") => {
+                tracing::warn!(%error, "gave up waiting for a lock");
+                let detail = "another change, such as an import, has kept this one waiting for 10 seconds; try again";
+                return Self::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", detail);
+            }
             _ => return Self::internal(error),
         }
         tracing::warn!(%error, "the database is unavailable");

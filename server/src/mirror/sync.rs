@@ -133,6 +133,7 @@ async fn store(work: &mut Work, record: Record) -> Result<Option<Trouble>> {
         }
         Some(other) => {
             db::query("ROLLBACK TO store").execute(&mut *work.tx).await?;
+            work.last_invoice = None;
             return Ok(Some(second_to(&other)));
         }
         None => ledger.adopt(record),
@@ -154,7 +155,7 @@ async fn leave(ledger: &mut Ledger<'_>, left: &Record) -> Result<()> {
     if let Some(record) = ledger.facts.record.as_mut().filter(|it| it.id == left.id) {
         record.stripe_id = None;
         let ended = record.state.withdrawn(ledger.now);
-        ledger.transition("subscription.canceled", ledger.now, ended).await?;
+        ledger.transition("subscription.canceled", ledger.now, ended)?;
     }
     Ok(())
 }

@@ -5,24 +5,21 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use sqlx::postgres::PgListener;
+use sqlx::PgConnection;
 use tokio::sync::{Notify, watch};
-use tokio::time::{Instant, timeout};
+use tokio::time::timeout;
 use uuid::Uuid;
 
+use super::listener::{listen, sweep};
 use crate::app::App;
-use crate::clock::{Moment, moment};
 use crate::db;
 use crate::http::{Problem, Result, to_raw};
 
-const CHANNEL: &str = "plangate";
+pub(super) const CHANNEL: &str = "plangate";
 /// Postgres takes 8,000 bytes. More accounts than fit are not named, and the other servers sweep.
 const MAX_PAYLOAD_BYTES: usize = 7000;
 const MAX_QUEUED: usize = 2000;
 const USAGE_DELAY: Duration = Duration::from_millis(100);
-const PROBE_EVERY: Duration = Duration::from_secs(1);
-/// The longest that a stream lags when a notification is lost.
-const SWEEP_EVERY: Duration = Duration::from_secs(5);
 pub const MAX_STREAMS_PER_TOKEN: usize = 100;
 pub const MAX_STREAMS: i64 = 50_000;
 
@@ -60,6 +57,8 @@ pub struct Hub {
     outbox: Mutex<Notice>,
     queued: Notify,
     urgent: Notify,
+    /// Another server had more changes than it could name.
+    pub(super) overflowed: Notify,
 }
 
 impl Default for Hub {
@@ -70,6 +69,7 @@ impl Default for Hub {
             outbox: Mutex::default(),
             queued: Notify::new(),
             urgent: Notify::new(),
+            overflowed: Notify::new(),
         }
     }
 }
@@ -141,7 +141,20 @@ impl App {
         }
     }
 
-    fn deliver(&self, signal: &Signal) {
+    /// Takes a notification.
+    pub(super) fn hear(&self, payload: &str) {
+        let Some(notice) = serde_json::from_str::<Notice>(payload).ok().filter(|it| it.from != self.hub.id) else {
+            return;
+        };
+        let signals =
+            notice.accounts.into_iter().map(Signal::Account).chain(notice.usage.into_iter().map(Signal::Usage));
+        signals.chain(notice.everything.then_some(Signal::Everything)).for_each(|signal| self.deliver(&signal));
+        if notice.sweep {
+            self.hub.overflowed.notify_one();
+        }
+    }
+
+    pub(super) fn deliver(&self, signal: &Signal) {
         let watched = self.hub.watched.lock().unwrap();
         let urge = |it: &Watched| it.changes.send_modify(|count| *count += 1);
         match signal {
@@ -156,8 +169,9 @@ impl App {
 }
 
 pub fn start(app: &App) {
-    let (sender, listener) = (app.clone(), app.clone());
-    app.tasks.spawn(app.stopping.clone().run_until_cancelled_owned(listen(listener)));
+    app.tasks.spawn(app.stopping.clone().run_until_cancelled_owned(listen(app.clone())));
+    app.tasks.spawn(app.stopping.clone().run_until_cancelled_owned(sweep(app.clone())));
+    let sender = app.clone();
     app.tasks.spawn(async move {
         while sender.stopping.run_until_cancelled(sender.hub.queued.notified()).await.is_some() {
             let _ = timeout(USAGE_DELAY, sender.hub.urgent.notified()).await;
@@ -171,7 +185,7 @@ pub fn start(app: &App) {
 /// Sends what is queued. If that fails, the other servers' sweeps find the changes.
 pub async fn announce_last(app: &App) {
     let Notice { accounts, usage, everything, sweep, .. } = std::mem::take(&mut *app.hub.outbox.lock().unwrap());
-    if accounts.is_empty() && usage.is_empty() && !everything && !sweep || !*app.reachable.borrow() {
+    if accounts.is_empty() && usage.is_empty() && !everything && !sweep || !app.db.is_reachable() {
         return;
     }
     let (mut notices, mut notice, mut size) =
@@ -194,77 +208,26 @@ pub async fn announce_last(app: &App) {
     }
 }
 
-/// Holds the LISTEN connection, and tells by it whether Postgres is there.
-async fn listen(app: App) {
-    let pool = app.db.direct_pool();
-    loop {
-        let Err(error) = follow(&app, &pool).await;
-        let reachable = app.db.answers().await;
-        if app.reachable.send_replace(reachable) {
-            tracing::warn!(%error, reachable, "lost the LISTEN connection");
+impl Hub {
+    /// Wakes the streams that do not have their account's revision.
+    pub(super) async fn wake_changed(&self, db: &mut PgConnection) -> sqlx::Result<()> {
+        let (ids, revisions): (Vec<String>, Vec<Option<i64>>) =
+            self.watched.lock().unwrap().iter().map(|(id, it)| (id.clone(), it.swept_revision)).unzip();
+        if ids.is_empty() {
+            return Ok(());
         }
-        if !reachable {
-            // It may come back restored, with other content under the same revision.
-            app.editions.clear();
-        }
-        tokio::time::sleep(Duration::from_millis(100)).await;
-    }
-}
-
-async fn follow(app: &App, pool: &sqlx::PgPool) -> anyhow::Result<std::convert::Infallible> {
-    let mut listener = PgListener::connect_with(pool).await?;
-    listener.eager_reconnect(false);
-    listener.listen(CHANNEL).await?;
-    app.reachable.send_if_modified(|reachable| !std::mem::replace(reachable, true));
-    let (mut probe_at, mut sweep_at, mut last) = (Instant::now(), Instant::now(), None);
-    loop {
-        if Instant::now() >= probe_at {
-            let probe = db::rows(concat!("SELECT * FROM ", moment!())).bind(app.config.dev).fetch_one(&mut listener);
-            let it: Moment = timeout(Duration::from_secs(10), probe).await??;
-            let state = Some((it.catalog_revision, it.signing_kid, it.stopped.then_some(it.now)));
-            if std::mem::replace(&mut last, state.clone()) != state {
-                app.deliver(&Signal::Everything);
+        let changed = db::rows(
+            "SELECT id, revision FROM unnest($1::text[], $2::bigint[]) AS swept (id, seen) JOIN accounts USING (id)
+             WHERE revision IS DISTINCT FROM seen",
+        );
+        let changed: Vec<(String, i64)> = changed.bind(ids).bind(revisions).fetch_all(db).await?;
+        let mut watched = self.watched.lock().unwrap();
+        for (id, revision) in changed {
+            if let Some(it) = watched.get_mut(&id) {
+                it.swept_revision = Some(revision);
+                it.changes.send_modify(|_| {});
             }
-            probe_at = Instant::now() + PROBE_EVERY;
         }
-        if Instant::now() >= sweep_at {
-            timeout(Duration::from_secs(10), sweep(app, &mut listener)).await??;
-            sweep_at = Instant::now() + SWEEP_EVERY;
-        }
-        let Ok(received) = tokio::time::timeout_at(probe_at, listener.try_recv()).await else { continue };
-        let notification = received?.ok_or_else(|| anyhow::anyhow!("the connection was closed"))?;
-        let Some(notice) =
-            serde_json::from_str::<Notice>(notification.payload()).ok().filter(|it| it.from != app.hub.id)
-        else {
-            continue;
-        };
-        let signals =
-            notice.accounts.into_iter().map(Signal::Account).chain(notice.usage.into_iter().map(Signal::Usage));
-        signals.chain(notice.everything.then_some(Signal::Everything)).for_each(|signal| app.deliver(&signal));
-        if notice.sweep {
-            sweep_at = Instant::now();
-        }
+        Ok(())
     }
-}
-
-/// Wakes the streams whose account changed with no word of it, as when a server dies just after a commit.
-async fn sweep(app: &App, listener: &mut PgListener) -> sqlx::Result<()> {
-    let (ids, revisions): (Vec<String>, Vec<Option<i64>>) =
-        app.hub.watched.lock().unwrap().iter().map(|(id, it)| (id.clone(), it.swept_revision)).unzip();
-    if ids.is_empty() {
-        return Ok(());
-    }
-    let changed = db::rows(
-        "SELECT id, revision FROM unnest($1::text[], $2::bigint[]) AS swept (id, seen) JOIN accounts USING (id)
-         WHERE revision IS DISTINCT FROM seen",
-    );
-    let changed: Vec<(String, i64)> = changed.bind(ids).bind(revisions).fetch_all(listener).await?;
-    let mut watched = app.hub.watched.lock().unwrap();
-    for (id, revision) in changed {
-        if let Some(it) = watched.get_mut(&id) {
-            it.swept_revision = Some(revision);
-            it.changes.send_modify(|_| {});
-        }
-    }
-    Ok(())
 }

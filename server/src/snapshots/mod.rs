@@ -3,6 +3,7 @@
 mod feed;
 mod hub;
 mod issue;
+mod listener;
 mod signing;
 mod stream;
 

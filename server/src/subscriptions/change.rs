@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
+use uuid::Uuid;
 
 use super::terms::{Wish, find_plan, moved_to, plan_on_sale};
 use super::{PendingChange, Subscription};
@@ -95,8 +96,8 @@ impl Ledger<'_> {
         // The change that waits is replaced, and the credit that its invoice took comes back first. A refusal
         // further on undoes this with the transaction.
         if let Some(pending) = self.facts.record.as_mut().and_then(|record| record.pending.take()) {
-            self.require_no_charge(pending.invoice).await?;
-            self.withdraw(pending.invoice).await?;
+            self.require_no_charge(pending.invoice)?;
+            self.withdraw(pending.invoice)?;
         }
         let Quote { next, bill } = self.quote(request).await?;
         let Some(bill) = bill else { return self.amend("subscription.change_scheduled", next).await };
@@ -113,10 +114,10 @@ impl Ledger<'_> {
         self.amend("subscription.changed", next).await
     }
 
-    /// The money for the change that waited is in.
-    pub async fn complete_change(&mut self) -> Result<()> {
+    /// Makes the change that waited for this invoice.
+    pub async fn complete_change(&mut self, invoice: Uuid) -> Result<()> {
         let Some(record) = self.facts.record.as_mut() else { return Ok(()) };
-        let Some(pending) = record.pending.take() else { return Ok(()) };
+        let Some(pending) = record.pending.take_if(|it| it.invoice == invoice) else { return Ok(()) };
         let mut next = record.state.clone();
         next.change_once_paid(pending.terms.into(), pending.at, self.now);
         next.scheduled = pending.scheduled.map(Into::into);
@@ -180,11 +181,11 @@ async fn preview_change(
     let mut work = app.begin(&caller.actor, key.clone()).await?;
     let mut ledger = Ledger::open(&mut work, &account).await?;
     if let Some(pending) = ledger.facts.record.as_mut().and_then(|record| record.pending.take()) {
-        ledger.withdraw(pending.invoice).await?;
+        ledger.withdraw(pending.invoice)?;
     }
     let Quote { next, bill } = ledger.quote(&body).await?;
     let preview = preview(&ledger, &next, bill.as_ref());
-    work.tx.rollback().await?;
+    work.rollback().await?;
     app.begin(&caller.actor, key).await?.reply(Reply::ok(&preview)).await
 }
 

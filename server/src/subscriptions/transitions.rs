@@ -39,7 +39,7 @@ impl Ledger<'_> {
                 Step::Renew => "subscription.renewed",
                 _ => decline_event(&next),
             };
-            self.transition(event, at, next).await?;
+            self.transition(event, at, next)?;
             if matches!(step, Step::Convert | Step::Renew) {
                 self.bill_period(at).await?;
             }
@@ -85,7 +85,7 @@ impl Ledger<'_> {
             Action::Schedule(_) => "subscription.change_scheduled",
         };
         if opens_period {
-            self.transition(event, self.now, next).await?;
+            self.transition(event, self.now, next)?;
             return self.bill_period(self.now).await;
         }
         let reopened = (action == Action::Resume).then_some((record.state.period, next.period));
@@ -134,10 +134,10 @@ impl Ledger<'_> {
         if let Some(before) = self.facts.record.as_ref().map(|it| it.state.clone()).filter(|_| !next.canceled()) {
             self.carry_usage(&before, &next).await?;
         }
-        self.transition(event, self.now, next).await
+        self.transition(event, self.now, next)
     }
 
-    pub async fn transition(&mut self, event: &'static str, at: Time, next: Subscription) -> Result<()> {
+    pub fn transition(&mut self, event: &'static str, at: Time, next: Subscription) -> Result<()> {
         let Some(record) = self.facts.record.as_mut().filter(|record| record.state != next) else { return Ok(()) };
         let before = record.clone();
         // A change is priced for one period of a running subscription.
@@ -152,10 +152,10 @@ impl Ledger<'_> {
         self.foresee();
         self.announce(event, at, Some(&before));
         if let Some(pending) = dropped {
-            self.withdraw(pending.invoice).await?;
+            self.withdraw(pending.invoice)?;
         }
         if ended && before.state.is_invoiced() {
-            self.close_books(before.state.incomplete()).await?;
+            self.close_books(before.state.incomplete())?;
         }
         Ok(())
     }

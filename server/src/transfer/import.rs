@@ -158,7 +158,6 @@ pub async fn run(
 
 impl Import<'_> {
     async fn chunk(&mut self, work: &mut Work, places: &[Place]) -> Result<()> {
-        let app = work.app.clone();
         let read = |place| self.file.entry(place, self.catalog, self.now);
         let entries: Vec<(Entry, Row)> = places
             .iter()
@@ -168,14 +167,15 @@ impl Import<'_> {
         let groups: Vec<&[(Entry, Row)]> = entries.chunk_by(|a, b| a.0.account == b.0.account).collect();
         let ids: Vec<&str> = groups.iter().map(|group| group[0].0.account.as_str()).collect();
         accounts::lock(&mut work.tx, &ids).await?;
-        let facts = app.facts_of_all(&mut work.tx, &ids).await?;
+        let accounts = Ledger::read_all(work, &ids, &[]).await?;
 
         let fresh = db::scalar(
             "INSERT INTO imported_rows SELECT unnest($1::bytea[]) ON CONFLICT DO NOTHING RETURNING fingerprint",
         );
         let fresh = fresh.bind(entries.iter().map(|(entry, _)| entry.fingerprint()).collect::<Vec<_>>());
         let fresh: HashSet<Vec<u8>> = fresh.fetch_all(&mut *work.tx).await?.into_iter().collect();
-        let with_history: Vec<&str> = facts.iter().filter(|it| it.record.is_some()).map(|it| it.id.as_str()).collect();
+        let with_history: Vec<&str> =
+            accounts.iter().filter_map(|(it, _)| Some(it.record.as_ref()?.account_id.as_str())).collect();
         let stripe_ids: Vec<&String> = entries.iter().filter_map(|(entry, _)| entry.stripe_id.as_ref()).collect();
         let known = db::rows(
             "SELECT * FROM subscriptions WHERE account_id = ANY($1) AND ended_at IS NOT NULL OR stripe_id = ANY($2)",
@@ -186,14 +186,14 @@ impl Import<'_> {
             known.iter().filter_map(|it| Some((it.stripe_id.clone()?, it.account_id.clone()))).collect();
 
         let mut sheet = Sheet::default();
-        for (group, facts) in groups.into_iter().zip(facts) {
+        for (group, account) in groups.into_iter().zip(accounts) {
             let new: Vec<&(Entry, Row)> =
                 group.iter().filter(|(entry, _)| fresh.contains(&entry.fingerprint())).collect();
             self.summary.unchanged += group.len() - new.len();
             if new.is_empty() {
                 continue;
             }
-            let mut ledger = Ledger::over(work, facts).await?;
+            let mut ledger = Ledger::over(work, account).await?;
             for (entry, row) in new {
                 match self.record(&ledger, entry, row, &known, &mut mirrored) {
                     Ok(Some(record)) => ledger.adopt(record),

@@ -72,7 +72,8 @@ async fn import_subscriptions(
     let (progress, watcher) = watch::channel((0, 0));
     let task = app.clone();
     let outcome = app.tasks.spawn(async move {
-        let outcome = import(&task, &caller.actor, key, bytes, query, progress).await;
+        let outcome =
+            task.db.while_reachable(import(&task, &caller.actor, key, bytes, query, progress)).await.flatten();
         drop(turn);
         outcome
     });
@@ -98,8 +99,8 @@ async fn import(
     query: ImportQuery,
     progress: watch::Sender<(usize, usize)>,
 ) -> Result<Reply> {
-    let mut work = app.begin(actor, key).await?;
-    let (now, edition) = app.present(&mut work.tx).await?;
+    app.answer_repeat(key.as_ref()).await?;
+    let (now, edition) = app.present(&mut *app.db.reader().await?).await?;
     let checked = edition.clone();
     let file = tokio::task::spawn_blocking(move || {
         let table = Table::open(&bytes).map_err(|fault| import::refusal(vec![fault]))?;
@@ -107,10 +108,11 @@ async fn import(
         import::check(table, query.date_order, &checked.catalog, now)
     });
     let file = file.await.map_err(Problem::internal)??;
+    let mut work = app.begin(actor, key).await?;
     let imported =
         import::run(&mut work, &file, &edition.catalog, now, |done, total| _ = progress.send((done, total))).await?;
     if query.dry_run.0 {
-        work.tx.rollback().await?;
+        work.rollback().await?;
         return Ok(Reply::ok(&imported));
     }
     work.reply(Reply::ok(&Imported { applied: true, ..imported })).await

@@ -41,11 +41,11 @@ impl Batched for Entry {
     type Answer = Reply;
     const MOST: usize = 250;
 
-    async fn run(app: &App, entries: &[Self], turn: Turn) -> Result<Vec<Result<Reply>>> {
+    async fn run(app: &App, entries: &[Self], turn: &mut Turn) -> Result<Vec<Result<Reply>>> {
         let mut work = app.work(accounts::SYSTEM).await?;
         let answers = count(&mut work, entries).await?;
         // The next batch can work while this one waits for the disk. Nobody is answered before that.
-        drop(turn);
+        turn.pass();
         work.commit().await.map(|()| answers)
     }
 }

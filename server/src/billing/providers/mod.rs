@@ -28,7 +28,12 @@ pub struct Charge<'a> {
     pub method: &'a PaymentMethod,
     /// The provider's id for it, once that is known.
     pub reference: Option<&'a str>,
-    pub created_at: Time,
+    /// Names the subscription's period that it pays for. Unlike the other ids, it is the same after a restore.
+    pub period: Option<String>,
+    /// No charge for the invoice or its period is older.
+    pub since: Time,
+    /// Whether this attempt may have been sent before.
+    pub sent: bool,
 }
 
 pub enum Outcome {
@@ -61,7 +66,7 @@ pub trait Provider: Send + Sync {
     /// Refuses a method that could never be charged.
     fn check(&self, method: &PaymentMethod) -> Result<()>;
     fn charge<'a>(&'a self, charge: &'a Charge) -> BoxFuture<'a, Result<Outcome, Unknown>>;
-    /// What became of a charge that may have been sent. `None` if the provider has no trace of it.
+    /// What became of this charge, or of another for its period that was not declined. `None` if there is no trace.
     fn find<'a>(&'a self, charge: &'a Charge) -> BoxFuture<'a, Result<Option<Outcome>, Unknown>>;
     /// How long after a request it is certain that `find` sees what it did.
     fn settles_within(&self) -> Duration;

@@ -15,8 +15,6 @@ use crate::billing::routes::SetupIntent;
 use crate::http::{Problem, Result};
 
 const API_VERSION: &str = "2025-03-31.basil";
-/// The metadata field by which a charge is found again.
-const ATTEMPT: &str = "plangate_attempt";
 
 pub struct Stripe {
     client: reqwest::Client,
@@ -88,7 +86,7 @@ impl Stripe {
     }
 
     async fn create(&self, charge: &Charge<'_>) -> Result<Outcome, Unknown> {
-        let form = [
+        let mut form = vec![
             ("amount", Self::minor_units(charge.amount, charge.currency).to_string()),
             ("currency", charge.currency.to_ascii_lowercase()),
             ("customer", charge.method.customer.clone().unwrap_or_default()),
@@ -99,6 +97,7 @@ impl Stripe {
             ("metadata[plangate_invoice]", charge.invoice.to_string()),
             ("metadata[plangate_invoice_number]", charge.number.to_string()),
         ];
+        form.extend(charge.period.clone().map(|period| ("metadata[plangate_period]", period)));
         let request = self.request(Method::POST, "payment_intents").header("idempotency-key", charge.key.to_string());
         match Self::send(request.form(&form)).await? {
             (status, intent) if status.is_success() => outcome(&intent),
@@ -111,7 +110,12 @@ impl Stripe {
         if let Some(id) = charge.reference {
             return outcome(&self.get(&format!("payment_intents/{id}"), &[]).await?).map(Some);
         }
-        let (key, since) = (charge.key.to_string(), (charge.created_at.timestamp() - 3600).to_string());
+        let (key, since) = (charge.key.to_string(), (charge.since.timestamp() - 3600).to_string());
+        let settles = |intent: &&Value| {
+            intent["metadata"]["plangate_attempt"] == *key
+                || charge.period.as_ref().is_some_and(|period| intent["metadata"]["plangate_period"] == **period)
+                    && !matches!(outcome(intent), Ok(Outcome::Declined { .. }))
+        };
         let mut last: Option<String> = None;
         loop {
             let mut query = vec![
@@ -120,13 +124,15 @@ impl Stripe {
                 ("limit", "100"),
             ];
             query.extend(last.as_deref().map(|id| ("starting_after", id)));
-            let (_, page) = Self::send(self.request(Method::GET, "payment_intents").query(&query)).await?;
-            // A customer that never existed has no charges.
-            if page["error"]["code"] == "resource_missing" && page["error"]["param"] == "customer" {
+            let (status, page) = Self::send(self.request(Method::GET, "payment_intents").query(&query)).await?;
+            // A customer that never existed has no charges. And a list that is refused for good, as localstripe's is,
+            // must not hold back a charge that is not known to have been sent.
+            let unknown_customer = page["error"]["code"] == "resource_missing" && page["error"]["param"] == "customer";
+            if unknown_customer || !status.is_success() && !charge.sent {
                 return Ok(None);
             }
             let intents = page["data"].as_array().ok_or_else(|| Unknown::new("Stripe gave no list of payments"))?;
-            if let Some(intent) = intents.iter().find(|intent| intent["metadata"][ATTEMPT] == *key) {
+            if let Some(intent) = intents.iter().find(settles) {
                 return outcome(intent).map(Some);
             }
             last = intents.last().and_then(|intent| intent["id"].as_str()).map(Into::into);
