@@ -60,7 +60,8 @@ impl AccountView<'_> {
             Ok(Value::Absent) => Amount::ZERO,
             _ => Amount::MAX, // Unlimited needs no credits, and without access they are not spent.
         };
-        let mut owed = if used > meter.used { used - credited - allowance } else { Amount::ZERO };
+        // No more than this count: earlier usage may have been within an allowance that has shrunk since.
+        let mut owed = (used - credited - allowance).min(used - meter.used);
         let mut credits: Vec<_> = self.account.credits.iter().enumerate().collect();
         credits.retain(|(_, credit)| credit.feature == feature && credit.is_live(self.now));
         credits.sort_by_key(|(_, credit)| credit.expires_at.unwrap_or(Time::MAX_UTC));

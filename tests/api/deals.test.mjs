@@ -182,3 +182,28 @@ test('the default plan applies whenever no subscription gives access', async (t)
   has(await own.check('acme', 'projects'), { allowed: true, limit: 1 });
   has((await own.get(A('acme', '/entitlements/projects/explain'))).sources[0], { kind: 'default_plan', code: 'free' });
 });
+
+test('credits pay for new usage only, when the allowance has shrunk below the old', async () => {
+  await server.subscribe('shrunk', 'pro');
+  await grant(server, 'shrunk', 300);
+  await server.use('shrunk', 'api_calls', 450);
+  await server.act('shrunk', 'change', { plan: 'free' });
+  await server.use('shrunk', 'api_calls', 1, { mode: 'record' });
+  assert.deepEqual(await balances(server, 'shrunk'), [299]);
+});
+
+test('a limit that never resets takes top-ups without end, and 200 unspent ones at a time', async () => {
+  await server.subscribe('prepaid', 'free');
+  await server.use('prepaid', 'projects', 1);
+  const topUp = () => grant(server, 'prepaid', 2, { feature: 'projects' });
+  for (let round = 0; round < 210; round++) {
+    await topUp();
+    has(await server.use('prepaid', 'projects', 2), { allowed: true, remaining: 0 });
+  }
+  has(await server.use('prepaid', 'projects', -3, { mode: 'record' }), { used: 418, remaining: 3 });
+  const [{ draws }] = await server.sql("SELECT draws FROM usage_windows WHERE account_id = 'prepaid'");
+  assert.equal(draws.length, 200, 'the ten closed credits share one entry');
+  for (let round = 0; round < 198; round++) await topUp();
+  await server.refused(409, 'too_many_credits', 'POST', A('prepaid', '/credits'), { feature: 'projects', amount: 1 });
+  has(await server.check('prepaid', 'projects'), { remaining: 399 });
+});

@@ -201,3 +201,32 @@ test('subscribing starts new windows, and cancelling goes back to those of the c
   await server.act('acme', 'cancel');
   has(await server.use('acme', 'api_calls', 1), { allowed: false, plan: 'free', used: 100 });
 });
+
+test("a year's quota outlasts whatever moves a shorter period's anchor", async (t) => {
+  const server = await start(t);
+  const moves = {
+    rester: () => server.act('rester', 'resume'),
+    payer: () => server.act('payer', 'activate', { period_end: '2036-03-03T00:00:00Z' }),
+    mover: () => server.act('mover', 'change', { plan: 'quarter', when: 'period_end' }),
+  };
+  for (const id of Object.keys(moves)) {
+    await server.subscribe(id, 'pro');
+    await server.use(id, 'year', 10);
+  }
+  await server.act('rester', 'pause');
+  await server.clock('2036-02-02T00:00:00Z');
+  for (const move of Object.values(moves)) await move();
+  await server.clock('2036-04-01T00:00:00Z');
+  for (const id of Object.keys(moves))
+    has(await server.check(id, 'year'), { remaining: 0, resets_at: '2037-01-31T10:30:00Z' });
+});
+
+test('a late record of paid usage leaves the free allowance alone', async (t) => {
+  const server = await start(t);
+  await server.subscribe('acme', 'pro');
+  await server.clock('2036-02-20T00:00:00Z');
+  await server.act('acme', 'cancel');
+  await server.use('acme', 'api_calls', 400, { mode: 'record', timestamp: '2036-02-19T00:00:00Z' });
+  has(await server.check('acme', 'api_calls'), { plan: 'free', remaining: 100 });
+  assert.deepEqual(await history(server, 'acme'), [[START, '2036-02-29T10:30:00Z', 400]]);
+});

@@ -197,3 +197,23 @@ test('a year that was paid for earns credit, though the month before it was forg
   await shop.act('acme', 'change', { price: '100.00' });
   assert.equal(await shop.credit('acme'), '200.00');
 });
+
+test('a scheduled change does not undo a later price, or lose a quantity to an add-on', async (t) => {
+  const shop = await openShop(t);
+  for (const id of ['dealer', 'repriced', 'mover']) await shop.join(id, 'pro', { quantity: 10, price: '25.00' });
+  for (const id of ['dealer', 'repriced']) await shop.act(id, 'change', { quantity: 5, when: 'period_end' });
+  await shop.act('mover', 'change', { plan: 'basic', when: 'period_end' });
+  await shop.act('dealer', 'change', { price: '20.00' });
+  await shop.act('repriced', 'change', { reprice: true });
+  await shop.act('mover', 'change', { quantity: 12, price: '26.00', addons: { desk: 1, extra: 1 } });
+  await shop.to('05-01');
+  const renewal = async (id) =>
+    (await shop.invoices(id))
+      .at(-1)
+      .lines.filter((it) => it.code)
+      .map((it) => it.amount);
+  assert.deepEqual(
+    [await renewal('dealer'), await renewal('repriced'), await renewal('mover')],
+    [['100.00'], ['150.00'], ['120.00', '6.00']],
+  );
+});

@@ -172,6 +172,26 @@ test('a remainder too small for Stripe is written off, and costs no access', asy
   assert.deepEqual([await shop.times('acme', 'subscription.past_due'), amounts()], [[], [1510]]);
 });
 
+test('a subscription that credit all but pays for is answered as made', async (t) => {
+  const { shop } = await customer(t);
+  await shop.act('acme', 'change', { price: '20.20' });
+  await shop.act('acme', 'cancel');
+  assert.equal((await shop.subscribe('acme', 'basic')).status, 'active');
+  assert.equal((await shop.books('acme')).at(-1), '0.20 uncollectible');
+});
+
+test('one change in a period that is too small for Stripe is made for nothing', async (t) => {
+  const { shop, amounts } = await customer(t);
+  const seats = async () => (await shop.check('acme', 'seats')).limit;
+  await shop.to('04-27');
+  await shop.act('acme', 'change', { addons: { desk: 1 } });
+  await shop.refuses(402, 'payment_failed', 'acme', 'change', { addons: { desk: 2 } });
+  assert.deepEqual([await seats(), (await shop.books('acme'))[1], amounts()], [2, '0.40 uncollectible', []]);
+  await shop.to('05-28');
+  await shop.act('acme', 'change', { addons: { desk: 2 } });
+  assert.deepEqual([await seats(), amounts()], [3, [3300]]);
+});
+
 test('a wrong API key is no decline', async (t) => {
   const { shop, stripe } = await customer(t);
   await shop.stop();

@@ -162,6 +162,10 @@ impl Subscription {
             (Some(end), Reset::Period) => Window { start: self.started_at, end },
             (Some(end), _) => until(reset.window_at(self.started_at, self.terms.interval, time), end),
             (None, Reset::Period) if self.period.contains(time) => self.period,
+            // The anchor moves to the next renewal with every pause, and a year's quota would start again there.
+            (None, Reset::Year) if self.terms.interval.days() < 360 => {
+                reset.window_at(self.trial_end.unwrap_or(self.started_at), self.terms.interval, time)
+            }
             (None, _) => reset.window_at(self.anchor, self.terms.interval, time),
         }
     }

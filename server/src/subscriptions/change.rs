@@ -83,10 +83,14 @@ impl Ledger<'_> {
             return Ok(Quote { next, bill: None });
         }
         let mut next = current.after(&Action::Change(terms), &catalog.settings, self.now)?;
-        // The scheduled plan gets the new quantities too, where it can take them.
-        let carried = Wish { price: None, ..wish };
-        next.scheduled = scheduled
-            .map(|it| carried.applied_to(it.clone(), current.collection, catalog).unwrap_or_else(|_| it.clone()));
+        next.scheduled = scheduled.map(|it| {
+            // The scheduled terms must not undo the change. A price goes only to the plan that it was agreed for.
+            let same = it.plan == current.terms.plan && it.interval == current.terms.interval;
+            let lifecycle::Terms { version, price, interval, .. } = next.terms;
+            let it =
+                if same && moves { lifecycle::Terms { version, price, interval, ..it.clone() } } else { it.clone() };
+            Wish { price: wish.price.filter(|_| same), ..wish }.applied_where_it_fits(it, current.collection, catalog)
+        });
         let waived = current.is_invoiced() && self.period_was_waived().await?;
         let bill = current.change_bill(&next, self.balance(current.terms.currency), waived, self.now);
         Ok(Quote { next, bill: Some(bill) })

@@ -44,6 +44,17 @@ pub fn moved_to(plan: &Plan, current: &Terms, catalog: &Catalog) -> Terms {
 }
 
 impl Wish<'_> {
+    /// Leaves out each part that `terms` cannot take.
+    pub fn applied_where_it_fits(self, terms: Terms, collection: Collection, catalog: &Catalog) -> Terms {
+        let apply = |terms: Terms, part: Wish| part.applied_to(terms.clone(), collection, catalog).unwrap_or(terms);
+        self.addons.into_iter().flatten().fold(
+            apply(terms, Wish { addons: None, ..self }),
+            |terms, (code, quantity)| {
+                apply(terms, Wish { addons: Some(&[(code.clone(), *quantity)].into()), ..Wish::default() })
+            },
+        )
+    }
+
     pub fn applied_to(self, mut terms: Terms, collection: Collection, catalog: &Catalog) -> Result<Terms> {
         terms.quantity = check_range("quantity", self.quantity.unwrap_or(terms.quantity), 1, MAX_QUANTITY)?;
         if let Some(price) = self.price {

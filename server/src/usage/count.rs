@@ -172,7 +172,7 @@ impl Tallies {
             (
                 decision,
                 view.tally(&feature.key, entry.mode, entry.amount),
-                (!view.window(feature, now).contains(at)).then(|| view.window(feature, at)),
+                Some(view.window(feature, at)).filter(|it| it.start != view.window(feature, now).start),
             )
         });
         match own_window {
@@ -222,6 +222,13 @@ impl Tallies {
                 None => window.draws.push((credit.id, amount)),
             }
         }
+        // Closed credits get nothing back, so only the sum of what they paid matters.
+        let is_closed = |id: Uuid| facts.credits.iter().all(|credit| credit.id != id);
+        window.draws.dedup_by(|later, earlier| {
+            let merges = is_closed(later.0) && is_closed(earlier.0);
+            earlier.1 = if merges { earlier.1 + later.1 } else { earlier.1 };
+            merges
+        });
         let mut refund = tally.refund;
         while refund > Amount::ZERO
             && let Some((id, drawn)) = window.draws.pop()

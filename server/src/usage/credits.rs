@@ -67,9 +67,12 @@ impl Ledger<'_> {
             return Err(Problem::invalid("amount", "must be above zero"));
         }
         let expires_at = super::check_grant(request.expires_at, request.reason.as_deref(), self.now)?;
-        // A spent credit stays open while a window that drew on it could give something back.
+        // A spent credit stays open while a window that drew on it could give something back, or until its place is
+        // needed: a window that never ends would keep it for ever.
         let drawn: Vec<Uuid> = self.facts.windows.iter().flat_map(|it| &it.draws).map(|(id, _)| *id).collect();
-        self.close_credits(|it| it.balance == Amount::ZERO && !drawn.contains(&it.id)).await?;
+        let spent = self.facts.credits.iter().filter(|it| it.balance == Amount::ZERO);
+        let oldest = spent.map(|it| it.id).min().filter(|_| self.facts.credits.len() >= MAX_OPEN);
+        self.close_credits(|it| it.balance == Amount::ZERO && !drawn.contains(&it.id) || Some(it.id) == oldest).await?;
         if self.facts.credits.len() >= MAX_OPEN {
             return Err(Problem::conflict(
                 "too_many_credits",
