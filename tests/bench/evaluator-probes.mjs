@@ -40,7 +40,7 @@ function replicated(index, now) {
 }
 
 async function replica(count) {
-  const [{ ready, numbers }, { Evaluator }] = await Promise.all([built('wasm/runtime'), built('generated/evaluator')]);
+  const [{ ready, numbers }, { Evaluator, allowed }] = await Promise.all([built('wasm/runtime'), built('generated/evaluator')]);
   await ready();
   const [base, jwks] = [payloadFor(features, { scope: 'accounts' }), JSON.stringify(JWKS)];
   // The limit that is used resets with the billing period.
@@ -65,7 +65,7 @@ async function replica(count) {
   for (let index = 0; index < count; index += 101) {
     assert.equal(evaluator.select(uuid(index)), 1 + (index % 5000));
     assert.equal(evaluator.quota(0, base.at, true), 1000 - (index % 900));
-    assert.equal(evaluator.allowed(2, base.at), index % PLANS.length >= 2);
+    assert.equal(allowed(evaluator.reader(), 2, base.at), index % PLANS.length >= 2);
   }
   return { micros: micros / count, bytes: numbers().byteLength };
 }

@@ -48,6 +48,7 @@ test('memory is bounded with no help from the collector, and a snapshot that was
   const early = await memoryAfter(40);
   assert.ok((await memoryAfter(120)) <= early * 1.1);
   assert.equal(first.core.evaluator, undefined, 'it was dropped');
+  assert.deepEqual([first.allowed('export_csv'), first.allowed('seats')], [true, false]);
   assert.equal(first.check('seats').upgradeTo, 'business');
 });
 

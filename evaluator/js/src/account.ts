@@ -53,7 +53,7 @@ export class Account {
 
   /** Whether the account may use the feature. For a limit: whether anything is left. */
   allowed(feature: FeatureKey): boolean {
-    return this.evaluator().allowed(this.position(feature), this.now());
+    return this.core.allowed(this.id, this.position(feature), this.now());
   }
 
   /** The full decision. With an `amount`, a limit must have room for all of it. */

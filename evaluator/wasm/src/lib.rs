@@ -49,6 +49,16 @@ fn row(view: &AccountView, feature: usize, amount: f64) -> Row {
     ]
 }
 
+/// Not a method: wasm-bindgen's checks on `self` would cost more than the answer does.
+///
+/// # Safety
+/// `reader` is that of an evaluator that has not been freed.
+#[wasm_bindgen]
+pub unsafe fn allowed(reader: *mut Reader, feature: usize, now: f64) -> bool {
+    // SAFETY: it is alive, and nothing else borrows it: there is one thread, and no call leads back here.
+    unsafe { &mut *reader }.allowed(feature, now)
+}
+
 #[wasm_bindgen]
 impl Evaluator {
     #[wasm_bindgen(constructor)]
@@ -74,8 +84,9 @@ impl Evaluator {
         Ok(revision as f64)
     }
 
-    pub fn allowed(&mut self, feature: usize, now: f64) -> bool {
-        self.reader.allowed(feature, now)
+    /// For `allowed`.
+    pub fn reader(&mut self) -> *mut Reader {
+        &raw mut self.reader
     }
 
     /// The address of the row. `NaN` stands for nothing, in the row and as `amount`.

@@ -1,4 +1,4 @@
-import { Evaluator } from '../generated/evaluator.js';
+import { Evaluator, allowed } from '../generated/evaluator.js';
 import type { Cause, Reason } from '../types.js';
 import { refusable } from './runtime.js';
 
@@ -31,6 +31,8 @@ export class Core {
   features!: Map<string, number>;
   protected evaluator: Evaluator | undefined;
   protected selected: string | undefined;
+  /** An address inside the evaluator. It is good only while an account is selected. */
+  private reader = 0;
 
   constructor(
     readonly jws: string,
@@ -46,9 +48,15 @@ export class Core {
     return this.selected === account ? (this.evaluator as Evaluator) : this.select(account);
   }
 
+  allowed(account: string, feature: number, now: number): boolean {
+    if (this.selected === undefined || this.selected !== account) this.select(account);
+    return allowed(this.reader, feature, now);
+  }
+
   private select(account: string): Evaluator {
     const evaluator = this.open();
     refusable(() => evaluator.select(account));
+    this.reader = evaluator.reader();
     this.selected = account;
     return evaluator;
   }
