@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Context;
+use futures_util::future::BoxFuture;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgConnectOptions, PgListener, PgPoolOptions, PgRow};
 use sqlx::query::{Query, QueryAs, QueryScalar};
@@ -111,8 +112,8 @@ impl Database {
     }
 
     /// For anything that writes.
-    pub async fn begin(&self) -> sqlx::Result<Transaction> {
-        self.pool.begin_with(BEGIN).await
+    pub fn begin(&self) -> BoxFuture<'_, sqlx::Result<Transaction>> {
+        Box::pin(self.pool.begin_with(BEGIN))
     }
 
     /// Leave to begin a mutation, which must keep it until its end.
@@ -132,8 +133,16 @@ impl Database {
     }
 
     /// For reads only: behind a pooler it is a transaction that is never committed.
-    pub async fn reader(&self) -> sqlx::Result<Reader> {
-        Ok(if is_direct() { Reader::Plain(self.pool.acquire().await?) } else { Reader::Held(self.pool.begin().await?) })
+    pub fn reader(&self) -> BoxFuture<'_, sqlx::Result<Reader>> {
+        // Boxed, like `begin`: the pool's future is kilobytes long, and would be copied with every request that might
+        // come to need it.
+        Box::pin(async {
+            Ok(if is_direct() {
+                Reader::Plain(self.pool.acquire().await?)
+            } else {
+                Reader::Held(self.pool.begin().await?)
+            })
+        })
     }
 
     /// One connection of its own, past any pooler, for LISTEN.

@@ -263,8 +263,8 @@ fn plan(it: &Plan, extent: Extent) -> Object {
         .field("name", &it.name)
         .field("description", &it.description)
         .field("price", it.price)
-        .field("trial_days", it.trial_days)
-        .field("sort_order", it.sort_order)
+        .field("trial_days", Some(it.trial_days).filter(|days| *days != 0))
+        .field("sort_order", Some(it.sort_order).filter(|order| *order != 0))
         .field("active", it.active)
         .field("public", it.public);
     private(object, &it.private, extent)

@@ -16,7 +16,7 @@ use uuid::Uuid;
 
 use crate::app::App;
 use crate::batcher::{Batched, Turn};
-use crate::clock::{Moment, moment};
+use crate::clock::Moment;
 use crate::db;
 use crate::http::{Problem, Result};
 use crate::subscriptions::Record;
@@ -83,19 +83,21 @@ impl FromRow<'_, PgRow> for Facts {
     }
 }
 
-impl App {
-    /// In the order of `ids`.
-    pub async fn facts_of_all(&self, db: &mut PgConnection, ids: &[&str]) -> Result<Vec<Facts>> {
-        // The array's length is hidden from the planner, and the joins are held to look-ups. Otherwise it plans
-        // every call anew, which costs more than running it.
-        let facts = db::rows(concat!(
+/// The statement for the `Facts` of the accounts in `$2`, in order, with `$more` columns. `$1` is as for `moment`.
+///
+/// The array's length is hidden from the planner, and the joins are held to look-ups. Otherwise it plans every call
+/// anew, which costs more than running it.
+macro_rules! select_facts {
+    ($more:literal) => {
+        concat!(
             "SELECT moment.*, account, a.*,
                 ARRAY (SELECT (feature, window_start, window_end, used::text, draws, announced) FROM usage_windows
                     WHERE account_id = account AND window_end > moment.now) AS windows,
                 ARRAY (SELECT to_json(c) FROM credits c WHERE account_id = account AND NOT closed) AS credits,
-                ARRAY (SELECT to_json(o) FROM overrides o WHERE account_id = account) AS overrides
-             FROM ",
-            moment!(),
+                ARRAY (SELECT to_json(o) FROM overrides o WHERE account_id = account) AS overrides",
+            $more,
+            " FROM ",
+            $crate::clock::moment!(),
             " CROSS JOIN unnest((SELECT $2::text[])) WITH ORDINALITY AS asked (account, rank)
              LEFT JOIN LATERAL (
                 SELECT revision, name, payment_method, balances, settled_at, s.* FROM accounts
@@ -103,7 +105,15 @@ impl App {
                 WHERE accounts.id = account OFFSET 0
              ) a ON true
              ORDER BY rank"
-        ));
+        )
+    };
+}
+pub(crate) use select_facts;
+
+impl App {
+    /// In the order of `ids`.
+    pub async fn facts_of_all(&self, db: &mut PgConnection, ids: &[&str]) -> Result<Vec<Facts>> {
+        let facts = db::rows(select_facts!(""));
         Ok(facts.bind(self.config.dev).bind(ids).fetch_all(db).await?)
     }
 
@@ -114,7 +124,7 @@ impl App {
         Ok((facts, edition))
     }
 
-    pub async fn facts(&self, id: &str) -> Result<(Facts, Arc<Edition>)> {
+    pub async fn facts(&self, id: &str) -> Result<(Box<Facts>, Arc<Edition>)> {
         self.reads.ask(self, Reading(id.into())).await
     }
 }
@@ -123,7 +133,7 @@ impl App {
 pub struct Reading(String);
 
 impl Batched for Reading {
-    type Answer = (Facts, Arc<Edition>);
+    type Answer = (Box<Facts>, Arc<Edition>);
     /// Small, so that the server signs one batch while Postgres reads the next.
     const MOST: usize = 6;
 
@@ -135,7 +145,7 @@ impl Batched for Reading {
         let facts = app.facts_of_all(&mut db, &all.iter().map(|it| it.0.as_str()).collect::<Vec<_>>()).await?;
         let edition = app.edition(&mut db, facts.first().map_or(0, |it| it.moment.catalog_revision)).await?;
         turn.reader = Some(db);
-        Ok(facts.into_iter().map(|facts| Ok((facts, edition.clone()))).collect())
+        Ok(facts.into_iter().map(|facts| Ok((Box::new(facts), edition.clone()))).collect())
     }
 }
 

@@ -3,6 +3,7 @@
 mod facts;
 mod ledger;
 
+pub(crate) use facts::select_facts;
 pub use facts::{Facts, PaymentMethod, Reading, lock};
 pub use ledger::{Closed, Ledger, SYSTEM, Sheet};
 
@@ -58,7 +59,7 @@ struct AccountRequest {
 /// An account.
 #[utoipa::path(get, path = "/v1/accounts/{account}", tag = "accounts", responses((status = 200, body = Account)))]
 async fn get_account(State(app): State<App>, _: Read, account: AccountId) -> Result<Reply> {
-    match app.facts(&account).await?.0 {
+    match *app.facts(&account).await?.0 {
         Facts { revision: 0, .. } => {
             Err(Problem::not_found("account_not_found", "nothing was ever written for this account"))
         }

@@ -72,8 +72,13 @@ pub async fn record<T: Serialize>(
     before: Option<&T>,
     after: Option<&T>,
 ) -> Result<()> {
-    let events = [NewEvent::new(r#type, &work.actor, at, before, after)];
-    db::query(insert_events!("$1")).bind(Json(events)).execute(&mut *work.tx).await?;
+    insert(work, &[NewEvent::new(r#type, &work.actor, at, before, after)]).await
+}
+
+pub async fn insert(work: &mut Work, events: &[NewEvent]) -> Result<()> {
+    if !events.is_empty() {
+        db::query(insert_events!("$1")).bind(Json(events)).execute(&mut *work.tx).await?;
+    }
     Ok(())
 }
 

@@ -56,9 +56,9 @@ impl Unsigned {
 
     pub async fn of_account(app: &App, viewer: &Viewer, scope: Scope) -> Result<Self> {
         let (facts, edition) = app.facts(&viewer.account).await?;
-        let unsigned = Self::new(app, scope, facts.moment.clone(), edition, vec![facts.account()]).await?;
-        viewer.admit(app, facts.now()).await?;
-        Ok(Self { now: facts.now(), ..unsigned })
+        let (now, accounts) = (facts.now(), vec![facts.account()]);
+        viewer.admit(app, now).await?;
+        Ok(Self { now, ..Self::new(app, scope, facts.moment, edition, accounts).await? })
     }
 
     pub fn sign(&self, page: Option<&Page>) -> String {

@@ -1,4 +1,4 @@
-//! Counts usage. Any number of records, for any accounts, take one transaction and five statements.
+//! Counts usage. Any number of records, for any accounts, take one transaction and three statements.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -8,17 +8,17 @@ use plangate_evaluator::catalog::{Catalog, Feature};
 use plangate_evaluator::snapshot::Edition;
 use plangate_evaluator::usage::{Mode, THRESHOLDS, Tally};
 use plangate_evaluator::{Amount, FeatureType};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::types::Json;
 use uuid::Uuid;
 
 use super::UsageWindow;
-use crate::accounts::{self, Facts};
+use crate::accounts::{self, Facts, select_facts};
 use crate::app::App;
 use crate::batcher::{Batched, Turn};
 use crate::db;
 use crate::entitlements::Decision;
-use crate::events::{NewEvent, insert_events};
+use crate::events::{self, NewEvent};
 use crate::http::{AccountId, IdempotencyKey, Problem, Reply, Result};
 use crate::snapshots::Signal;
 use crate::work::Work;
@@ -58,7 +58,7 @@ impl Entry {
     }
 }
 
-#[derive(Serialize, sqlx::FromRow)]
+#[derive(Deserialize)]
 struct KeyRow {
     account_id: String,
     key: String,
@@ -92,12 +92,11 @@ pub async fn count(work: &mut Work, entries: &[Entry]) -> Result<Vec<Result<Repl
     let app = work.app.clone();
     let ids: Vec<&str> = entries.iter().map(|it| it.account.as_str()).collect::<BTreeSet<_>>().into_iter().collect();
     accounts::lock(&mut work.tx, &ids).await?;
-    let mut facts = app.facts_of_all(&mut work.tx, &ids).await?;
+    let (mut facts, mut keys) = read(work, &ids, entries).await?;
     // Of two credits that expire together, the older is spent first. The rows come in no order.
     facts.iter_mut().for_each(|it| it.credits.sort_by_key(|credit| credit.id));
     let Some(revision) = facts.first().map(|it| it.moment.catalog_revision) else { return Ok(Vec::new()) };
     let edition = app.edition(&mut work.tx, revision).await?;
-    let mut keys = used_keys(work, entries).await?;
     let known_keys = keys.len();
     let mut key_positions: HashMap<_, _> =
         keys.iter().enumerate().map(|(at, it)| ((it.account_id.clone(), it.key.clone()), at)).collect();
@@ -125,17 +124,27 @@ pub async fn count(work: &mut Work, entries: &[Entry]) -> Result<Vec<Result<Repl
     Ok(answers)
 }
 
-async fn used_keys(work: &mut Work, entries: &[Entry]) -> Result<Vec<KeyRow>> {
+/// The accounts' facts, and the entries' keys that were used before.
+async fn read(work: &mut Work, ids: &[&str], entries: &[Entry]) -> Result<(Vec<Facts>, Vec<KeyRow>)> {
+    #[derive(sqlx::FromRow)]
+    struct Row {
+        #[sqlx(flatten)]
+        facts: Facts,
+        /// All are in the first row.
+        keys: Option<Json<Vec<KeyRow>>>,
+    }
     let (accounts, keys): (Vec<&str>, Vec<&str>) =
         entries.iter().filter_map(|it| Some((it.account.as_str(), it.key.as_deref()?))).unzip();
-    if keys.is_empty() {
-        return Ok(Vec::new());
-    }
-    let used = db::rows(
-        "SELECT used.* FROM unnest((SELECT $1::text[]), (SELECT $2::text[])) asked (account, key),
-         LATERAL (SELECT account_id, key, request, answer FROM usage_keys WHERE account_id = account AND key = asked.key LIMIT 1) used",
-    );
-    Ok(used.bind(accounts).bind(keys).fetch_all(&mut *work.tx).await?)
+    let read = db::rows(select_facts!(
+        ", CASE WHEN rank = 1 THEN (
+            SELECT json_agg(used) FROM unnest((SELECT $3::text[]), (SELECT $4::text[])) given (account, key),
+            LATERAL (SELECT * FROM usage_keys WHERE account_id = given.account AND key = given.key OFFSET 0) used
+         ) END AS keys"
+    ));
+    let mut rows: Vec<Row> =
+        read.bind(work.app.config.dev).bind(ids).bind(accounts).bind(keys).fetch_all(&mut *work.tx).await?;
+    let used = rows.first_mut().and_then(|it| it.keys.take()).unwrap_or_default().0;
+    Ok((rows.into_iter().map(|it| it.facts).collect(), used))
 }
 
 fn too_large() -> Problem {
@@ -296,26 +305,28 @@ impl Tallies {
             );
             spend.bind(Json(&self.credits)).execute(&mut *work.tx).await?;
         }
-        let write = db::query(concat!(
+        events::insert(work, &self.events).await?;
+        let write = db::query(
             "WITH counted AS (
                 INSERT INTO usage_windows SELECT * FROM jsonb_populate_recordset(NULL::usage_windows, $1)
                 ON CONFLICT (account_id, feature, window_start) DO UPDATE SET
                     window_end = excluded.window_end, used = excluded.used, draws = excluded.draws, announced = excluded.announced
              ), keyed AS (
-                INSERT INTO usage_keys (account_id, key, request, answer)
-                SELECT account_id, key, request, answer FROM jsonb_populate_recordset(NULL::usage_keys, $2)
-             ), logged AS (",
-            insert_events!("$3"),
-            ") INSERT INTO accounts (id) SELECT unnest((SELECT $4::text[]))
-             ON CONFLICT (id) DO UPDATE SET revision = accounts.revision + 1, changed_by = excluded.changed_by"
-        ));
+                INSERT INTO usage_keys (account_id, key, request, answer) SELECT unnest((SELECT $3::text[])),
+                    unnest((SELECT $4::text[])), unnest((SELECT $5::text[])), unnest((SELECT $6::text[]))
+             )
+             UPDATE accounts SET revision = revision + 1, changed_by = DEFAULT WHERE id = ANY ((SELECT $2::text[])::text[])",
+        );
         let (windows, accounts): (Vec<_>, Vec<_>) =
             (self.windows.values().collect(), self.accounts.into_iter().collect());
+        let column = |of: fn(&KeyRow) -> &str| keys.iter().map(of).collect::<Vec<_>>();
         write
             .bind(Json(windows))
-            .bind(Json(keys))
-            .bind(Json(self.events))
             .bind(&accounts)
+            .bind(column(|it| &it.account_id))
+            .bind(column(|it| &it.key))
+            .bind(column(|it| &it.request))
+            .bind(column(|it| &it.answer))
             .execute(&mut *work.tx)
             .await?;
         accounts.into_iter().for_each(|account| work.signal(Signal::Usage(account)));
