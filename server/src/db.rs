@@ -107,7 +107,7 @@ impl Database {
                 )
             })
             .connect_lazy_with(options(url)?);
-        let writers = Arc::new(Semaphore::new((connections - connections / 4) as usize));
+        let writers = Arc::new(Semaphore::new((connections as usize * 3 / 4).max(1)));
         Ok(Self { pool, direct, reachable: watch::Sender::new(true), writers })
     }
 
@@ -171,16 +171,26 @@ impl Database {
         }
     }
 
-    /// Tries the direct connection, and the pooler if there is one. That lets a client in even when it is busy.
+    /// Tries the direct connection, and the pooler if there is one. A pooler that is full says so, and that will do.
     pub async fn probe(&self, direct: &mut PgListener) -> sqlx::Result<()> {
         direct.execute("SELECT").await?;
-        if is_direct() { Ok(()) } else { self.pool.connect_options().connect().await?.close().await }
+        if is_direct() {
+            return Ok(());
+        }
+        match self.pool.connect_options().connect().await {
+            Ok(connection) => connection.close().await,
+            Err(sqlx::Error::Database(_)) => Ok(()),
+            Err(error) => Err(error),
+        }
     }
 
-    /// Whether a new connection can be made. The pool would go on trying, and this does not.
+    /// Whether Postgres takes a new connection, or only has too many. The pool would go on trying, and this does not.
     pub async fn answers(&self) -> bool {
         let attempt = async { self.pool.connect_options().connect().await?.ping().await };
-        matches!(tokio::time::timeout(Duration::from_secs(3), attempt).await, Ok(Ok(())))
+        match tokio::time::timeout(Duration::from_secs(3), attempt).await {
+            Ok(Err(sqlx::Error::Database(error))) => error.code().is_some_and(|code| code == "53300"),
+            answer => matches!(answer, Ok(Ok(()))),
+        }
     }
 
     pub async fn close(&self) {

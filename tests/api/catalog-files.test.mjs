@@ -226,7 +226,8 @@ test('the starter catalog is valid, and `init` overwrites nothing', async (t) =>
   const cwd = folderOf(t, {});
   assert.equal((await run(['init'], { cwd })).code, 0);
   assert.equal((await run(['catalog', 'check', 'plangate.toml'], { cwd })).code, 0);
-  assert.equal((await run(['init'], { cwd })).code, 1);
+  const again = await run(['init'], { cwd });
+  assert.deepEqual([again.code, /exists already/.test(again.stderr)], [1, true]);
 });
 
 test("the manual's example is valid", async () => {

@@ -165,7 +165,10 @@ test('the command line shows the difference, applies it, and moves subscribers l
   has(await catalog('diff', 'less.json'), { code: 0, stdout: `${loss}Nothing was applied.\n${advice}` });
   assert.match((await catalog('diff', 'hard.json', '--existing', 'keep')).stdout, /needs --existing move\.\n$/);
   const refused = await catalog('apply', 'less.json');
-  assert.deepEqual([refused.code, /would_reduce_access/.test(refused.stderr)], [1, true]);
+  assert.deepEqual(
+    [refused.code, /would_reduce_access.* --existing keep .* --existing move/.test(refused.stderr)],
+    [1, true],
+  );
   assert.match(
     (await catalog('apply', 'less.json', '--existing', 'keep')).stdout,
     /3 accounts kept on version 1.*\nApplied/,

@@ -226,7 +226,17 @@ test('a late record of paid usage leaves the free allowance alone', async (t) =>
   await server.subscribe('acme', 'pro');
   await server.clock('2036-02-20T00:00:00Z');
   await server.act('acme', 'cancel');
-  await server.use('acme', 'api_calls', 400, { mode: 'record', timestamp: '2036-02-19T00:00:00Z' });
-  has(await server.check('acme', 'api_calls'), { plan: 'free', remaining: 100 });
-  assert.deepEqual(await history(server, 'acme'), [[START, '2036-02-29T10:30:00Z', 400]]);
+  await server.use('acme', 'api_calls', 10);
+  const record = { account: 'acme', feature: 'api_calls', mode: 'record' };
+  await server.post('/v1/usage', {
+    records: [
+      { ...record, amount: 400, timestamp: '2036-02-19T00:00:00Z' },
+      { ...record, amount: 1 },
+    ],
+  });
+  has(await server.check('acme', 'api_calls'), { plan: 'free', remaining: 89 });
+  assert.deepEqual(await history(server, 'acme'), [
+    ['2036-02-01T00:00:00Z', '2036-03-01T00:00:00Z', 11],
+    [START, '2036-02-29T10:30:00Z', 400],
+  ]);
 });

@@ -40,7 +40,10 @@ function replicated(index, now) {
 }
 
 async function replica(count) {
-  const [{ ready, numbers }, { Evaluator, allowed }] = await Promise.all([built('wasm/runtime'), built('generated/evaluator')]);
+  const [{ ready, numbers }, { Evaluator, allowed }] = await Promise.all([
+    built('wasm/runtime'),
+    built('generated/evaluator'),
+  ]);
   await ready();
   const [base, jwks] = [payloadFor(features, { scope: 'accounts' }), JSON.stringify(JWKS)];
   // The limit that is used resets with the billing period.

@@ -181,7 +181,7 @@ test('a subscription that credit all but pays for is answered as made', async (t
 });
 
 test('one change in a period that is too small for Stripe is made for nothing', async (t) => {
-  const { shop, amounts } = await customer(t);
+  const { shop, stripe, amounts } = await customer(t);
   const seats = async () => (await shop.check('acme', 'seats')).limit;
   await shop.to('04-27');
   await shop.act('acme', 'change', { addons: { desk: 1 } });
@@ -190,6 +190,11 @@ test('one change in a period that is too small for Stripe is made for nothing', 
   await shop.to('05-28');
   await shop.act('acme', 'change', { addons: { desk: 2 } });
   assert.deepEqual([await seats(), amounts()], [3, [3300]]);
+
+  await shop.put(A('unbilled'), { payment_method: stripe.method('unbilled') });
+  await shop.subscribe('unbilled', 'free');
+  await shop.act('unbilled', 'change', { price: '0.40' });
+  await shop.refuses(402, 'payment_failed', 'unbilled', 'change', { quantity: 2 });
 });
 
 test('a wrong API key is no decline', async (t) => {

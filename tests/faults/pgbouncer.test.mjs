@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { mkdirSync, chmodSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pg from 'pg';
 import { connect } from 'plangate';
 import { listen } from '../support/listener.mjs';
 import { serve, startPostgres } from '../support/postgres.mjs';
@@ -13,7 +15,7 @@ test('two servers work behind PgBouncer in transaction mode', async (t) => {
   mkdirSync(folder);
   chmodSync(folder, 0o777);
   // Few server connections, taken in turn, so that a statement never meets the one that it was prepared on.
-  const settings = `[databases]\npostgres = host=${postgres.folder} port=5432 user=plangate\n[pgbouncer]\nunix_socket_dir = ${folder}\nlisten_port = 6432\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 4\nserver_round_robin = 1\n`;
+  const settings = `[databases]\npostgres = host=${postgres.folder} port=5432 user=plangate\n[pgbouncer]\nunix_socket_dir = ${folder}\nlisten_port = 6432\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 4\nserver_round_robin = 1\nmax_client_conn = 30\n`;
   writeFileSync(`${folder}/pgbouncer.ini`, settings, { mode: 0o644 });
   process.env.PATH += ':/usr/sbin';
   const databaseUrl = `postgres://plangate@localhost:6432/postgres?host=${folder}`;
@@ -53,4 +55,12 @@ test('two servers work behind PgBouncer in transaction mode', async (t) => {
   assert.equal((await one.get('/v1/exports/subscriptions')).trim().split('\n').length, 26);
   assert.equal((await two.send('GET', '/v1/snapshots/accounts')).headers.get('plangate-more'), 'false');
   await until(() => renewals === 24 && client.allowed('reports'));
+
+  // A pooler that takes no more clients is no outage for those that it has.
+  const crowd = range(30).map(() => new pg.Client(databaseUrl).on('error', () => {}));
+  const joined = await Promise.allSettled(crowd.map((it) => it.connect()));
+  assert.ok(joined.some((it) => /no more connections/.test(it.reason?.message)));
+  await sleep(2500);
+  await one.get('/readyz');
+  assert.doesNotMatch(one.output(), /lost the LISTEN/);
 });

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import pg from 'pg';
 import { A, ADMIN_KEY, range, startServer, until } from '../support/server.mjs';
+import { startStripe } from '../support/stripe.mjs';
 import { catalog } from './catalog.mjs';
 import { open } from './wire.mjs';
 
@@ -79,6 +80,23 @@ describe('a stall', { concurrency: true }, () => {
     assert.match(body.detail, /waiting for 10 seconds/);
     await release();
     assert.ok((await Promise.all(writes)).some((it) => it.status === 200));
+  });
+
+  test("a payment is booked although another account's lock holds up its batch", async (t) => {
+    const stripe = await startStripe(t);
+    const server = await startServer(t, { catalog, env: stripe.env });
+    const ids = range(5).map((index) => `a${index}`);
+    for (const id of ids) await server.put(A(id), { payment_method: stripe.method(id) });
+    const held = [];
+    stripe.fault = ({ method }) => method === 'POST' && new Promise((resolve) => held.push(resolve));
+    const subscribe = (id) => server.send('POST', A(id, '/subscription'), { plan: 'pro', collection: 'charge' });
+    const [locked, ...others] = ids.map(subscribe);
+    await until(() => held.length === ids.length);
+    const release = await holdLock(t, server, "SELECT FROM accounts WHERE id = 'a0' FOR UPDATE");
+    for (const answer of held.toReversed()) answer();
+    for (const { status, body } of await Promise.all(others)) assert.deepEqual([status, body.status], [201, 'active']);
+    await release();
+    assert.deepEqual([(await locked).status, stripe.charges().length], [201, ids.length]);
   });
 
   test('a server that freezes in mid-change loses its locks, and its change', async (t) => {

@@ -15,6 +15,7 @@ use crate::http::Result;
 use crate::subscriptions::decline_event;
 
 /// How an attempt ended.
+#[derive(Clone)]
 pub enum Verdict {
     Succeeded,
     Declined(String),

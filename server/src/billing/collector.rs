@@ -99,21 +99,19 @@ pub async fn collect(app: &App, attempt: Attempt) -> Result<()> {
             }
         };
     count(&app.metrics.charges, label);
-    app.conclusions
-        .ask(
-            app,
-            Conclusion {
-                attempt: attempt.id,
-                invoice: attempt.invoice_id,
-                account: attempt.account_id,
-                verdict,
-                reference,
-            },
-        )
-        .await
+    let Attempt { id, invoice_id, account_id, .. } = attempt;
+    let conclusion = Conclusion { attempt: id, invoice: invoice_id, account: account_id, verdict, reference };
+    match app.conclusions.ask(app, conclusion.clone()).await {
+        // Another account's lock may have held the batch up. An outcome that is taken in twice counts once.
+        Err(problem) if problem.is_passing() => {
+            app.db.while_reachable(Conclusion::run(app, &[conclusion], &mut Turn::default())).await?.map(drop)
+        }
+        done => done,
+    }
 }
 
 /// An attempt's outcome, on its way to the books.
+#[derive(Clone)]
 pub struct Conclusion {
     pub(super) attempt: Uuid,
     pub(super) invoice: Uuid,

@@ -116,6 +116,11 @@ impl InvoiceLine {
 }
 
 impl Invoice {
+    /// Whether what it is for has been given: it is paid, or was too little to charge.
+    pub fn is_settled(&self) -> bool {
+        self.status == InvoiceStatus::Paid || self.status == InvoiceStatus::Uncollectible && self.was_too_small()
+    }
+
     pub(super) fn was_too_small(&self) -> bool {
         self.last_payment_error.as_deref() == Some(AMOUNT_TOO_SMALL)
     }

@@ -90,7 +90,7 @@ impl Journal {
         }
     }
 
-    /// The subscription's last invoice for a period, and then those for its changes since.
+    /// The subscription's last invoice for a period, if it has one, and then those for its changes since.
     pub(super) async fn last_period(
         &mut self,
         tx: &mut PgConnection,
@@ -98,8 +98,8 @@ impl Journal {
         subscription: Uuid,
     ) -> Result<Vec<Invoice>> {
         let stored = db::rows(select_entries!(
-            "invoices i WHERE account_id = $1 AND subscription_id = $2 AND number >= (
-                SELECT number FROM invoices WHERE subscription_id = $2 AND kind = 'renewal' ORDER BY period_start DESC LIMIT 1)"
+            "invoices i WHERE account_id = $1 AND subscription_id = $2 AND number >= coalesce((
+                SELECT number FROM invoices WHERE subscription_id = $2 AND kind = 'renewal' ORDER BY period_start DESC LIMIT 1), 0)"
         ));
         stored.bind(account).bind(subscription).fetch_all(tx).await?.into_iter().for_each(|it| self.take_in(it));
         let mut all: Vec<Invoice> = self.of(subscription).cloned().collect();
@@ -176,8 +176,8 @@ impl Journal {
                 ON CONFLICT (id) DO UPDATE SET status = excluded.status, paid_at = excluded.paid_at,
                     last_payment_error = excluded.last_payment_error, unwanted = excluded.unwanted
              )
-             INSERT INTO payment_attempts AS stored (id, invoice_id, method, scheduled, status, error, reference)
-             SELECT id, invoice_id, method, scheduled, status, error, reference
+             INSERT INTO payment_attempts AS stored (id, invoice_id, method, scheduled, status, error, reference, check_at)
+             SELECT id, invoice_id, method, scheduled, status, error, reference, CASE status WHEN 'pending' THEN now() END
              FROM jsonb_populate_recordset(NULL::payment_attempts, $3)
              ON CONFLICT (id) DO UPDATE SET status = excluded.status, error = excluded.error,
                 reference = coalesce(excluded.reference, stored.reference), leased_until = NULL, check_at = NULL",

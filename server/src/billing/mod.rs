@@ -66,10 +66,7 @@ impl Awaited {
         let status = match invoice.status {
             _ if self.subject == Subject::Action => StatusCode::OK,
             InvoiceStatus::Paid => self.subject.success(),
-            // Too little to charge. What it was for has been given.
-            InvoiceStatus::Uncollectible if self.subject != Subject::Invoice && invoice.was_too_small() => {
-                self.subject.success()
-            }
+            _ if self.subject != Subject::Invoice && invoice.is_settled() => self.subject.success(),
             _ if charging => StatusCode::ACCEPTED,
             _ => {
                 return Ok(payment_failed(

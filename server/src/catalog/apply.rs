@@ -94,7 +94,7 @@ pub async fn apply(work: &mut Work, draft: &Draft, existing: Option<Existing>, d
         None if reduces_access && !dry_run => {
             return Err(would_reduce(
                 &losses,
-                "apply it with existing=keep to leave them as they are, or existing=move",
+                "apply it with existing=keep to leave subscribers as they are, or existing=move",
             ));
         }
         Some(Existing::Keep) if !dry_run && losses.iter().any(|it| it.redefined) => {
@@ -149,10 +149,11 @@ async fn publish(
 fn would_reduce(losses: &[&Impact], advice: &str) -> Problem {
     let line = |it: &&Impact| {
         format!(
-            "{} on {} {:?} lose {}: {} -> {}",
+            "{} on {} {:?} {} {}: {} -> {}",
             accounts(it.accounts),
             it.kind,
             it.code,
+            if it.accounts == 1 { "loses" } else { "lose" },
             it.feature,
             it.from.to_json(),
             it.to.to_json()

@@ -90,7 +90,9 @@ async fn apply(file: &Path, existing: Option<Existing>, dry_run: bool) -> anyhow
     let client = Client::from_environment()?;
     let request =
         client.request(Method::PUT, "/v1/catalog").query(&[("dry_run", dry_run)]).query(&[("existing", existing)]);
-    let difference = client.json(request.body(bytes)).await?;
+    // The server's advice names its query parameter.
+    let as_flag = |error: anyhow::Error| anyhow!(format!("{error:#}").replace(" existing=", " --existing "));
+    let difference = client.json(request.body(bytes)).await.map_err(as_flag)?;
     show(&difference);
     let cannot_keep = |it: &Value| it["redefined"] == true && it["effect"] == "loss" && it["accounts"] != 0;
     if dry_run && existing != Some(Existing::Move) && items(&difference["impact"]).iter().any(cannot_keep) {
@@ -164,6 +166,7 @@ pub async fn types(file: Option<&Path>, out: Option<&Path>) -> anyhow::Result<()
 }
 
 pub fn init(file: &Path) -> anyhow::Result<()> {
+    anyhow::ensure!(!file.exists(), "{} exists already, and was left as it is", file.display());
     let created = std::fs::File::create_new(file).and_then(|mut it| it.write_all(include_bytes!("starter.toml")));
     created.with_context(|| format!("could not create {}", file.display()))?;
     say!("Wrote {0}. Try it with: plangate dev --catalog {0}", file.display());

@@ -17,7 +17,7 @@ use super::session::{Operator, Submitted};
 use crate::accounts::{Facts, Ledger};
 use crate::app::App;
 use crate::auth::Scope;
-use crate::billing::{self, Invoice, InvoiceStatus};
+use crate::billing::{self, Invoice};
 use crate::http::{AccountId, Instant, Problem, Result, to_raw};
 use crate::subscriptions::{ChangeRequest, Record, SubscribeRequest, When};
 use crate::usage::OverrideRequest;
@@ -118,10 +118,9 @@ async fn perform<'a>(app: &App, operator: &Operator, form: &'a Form) -> Result<&
     if let Some(invoice) = closed.charging {
         billing::charge_now(app, invoice).await?;
         let invoice = Invoice::by_id(&mut *app.db.reader().await?, invoice).await?;
-        waits &= invoice.status != InvoiceStatus::Paid;
-        if let Some(code) =
-            invoice.last_payment_error.filter(|_| invoice.paid_at.is_none() && (waits || form.action == "subscribe"))
-        {
+        let owed = !invoice.is_settled();
+        waits &= owed;
+        if let Some(code) = invoice.last_payment_error.filter(|_| owed && (waits || form.action == "subscribe")) {
             return Err(billing::payment_failed(&code, Some(invoice.id)));
         }
     }

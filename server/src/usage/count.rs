@@ -176,14 +176,12 @@ impl Tallies {
             }
             at => at.min(now),
         };
-        let (decision, tally, own_window) = facts.judge(edition, |view| {
+        let (decision, tally, [own_window, current]) = facts.judge(edition, |view| {
             let decision = Decision::from(view.check(&feature.key, Some(entry.amount)));
-            (
-                decision,
-                view.tally(&feature.key, entry.mode, entry.amount),
-                Some(view.window(feature, at)).filter(|it| it.start != view.window(feature, now).start),
-            )
+            (decision, view.tally(&feature.key, entry.mode, entry.amount), [at, now].map(|it| view.window(feature, it)))
         });
+        let start = current.start;
+        let own_window = Some(own_window).filter(|it| it.start != start);
         match own_window {
             Some(_) if entry.mode == Mode::Consume => {
                 return Err(Problem::invalid(
@@ -191,18 +189,14 @@ impl Tallies {
                     "is in a window that has closed; use the mode record for late usage",
                 ));
             }
-            Some(window) => self.count_late(work, entry, at, last_restart(facts, edition, at), window).await?,
+            Some(window) => self.count_late(work, entry, at, last_restart(facts, edition, at), window, start).await?,
             None if entry.mode == Mode::Consume && !decision.allowed => return Ok(decision),
             None => self.take(tally.ok_or_else(too_large)?, entry, facts),
         }
         self.accounts.insert(facts.id.clone());
 
-        let (after, reached, start) = facts.judge(edition, |view| {
-            (
-                Decision::from(view.check(&feature.key, None)),
-                view.threshold_reached(&feature.key),
-                view.window(feature, now).start,
-            )
+        let (after, reached) = facts.judge(edition, |view| {
+            (Decision::from(view.check(&feature.key, None)), view.threshold_reached(&feature.key))
         });
         let current = facts.windows.iter_mut().find(|it| it.is(&feature.key, start));
         let used = current.as_ref().map_or(Amount::ZERO, |it| it.used);
@@ -254,6 +248,7 @@ impl Tallies {
     }
 
     /// Into the window that was counting at `at`, or else the one that would have been. It spends no credits.
+    /// It is never the `current` one, although after a cancellation that may reach back past `at`.
     async fn count_late(
         &mut self,
         work: &mut Work,
@@ -261,14 +256,20 @@ impl Tallies {
         at: Time,
         since: Time,
         otherwise: Window,
+        current: Time,
     ) -> Result<()> {
         let stored = db::scalar(
-            "SELECT to_json(w) FROM usage_windows w WHERE account_id = $1 AND feature = $2
+            "SELECT to_json(w) FROM usage_windows w WHERE account_id = $1 AND feature = $2 AND window_start <> $6
                 AND (window_start BETWEEN $5 AND $3 AND window_end > $3 OR window_start = $4)
              ORDER BY window_start DESC LIMIT 1",
         );
-        let stored =
-            stored.bind(entry.account.as_str()).bind(&entry.feature).bind(at).bind(otherwise.start).bind(since);
+        let stored = stored
+            .bind(entry.account.as_str())
+            .bind(&entry.feature)
+            .bind(at)
+            .bind(otherwise.start)
+            .bind(since)
+            .bind(current);
         let stored: Option<Json<UsageWindow>> = stored.fetch_optional(&mut *work.tx).await?;
         let stored = stored.map_or_else(|| UsageWindow::empty(&entry.account, &entry.feature, otherwise), |it| it.0);
         let key = (stored.account_id.clone(), stored.feature.clone(), stored.window_start);
