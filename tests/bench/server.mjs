@@ -64,10 +64,10 @@ const LOADS = {
     ),
 };
 
-/** The median of each over three rounds in turn, so that a slow minute falls on both. */
+/** The median of each over five rounds in turn, so that a slow minute falls on both. */
 async function beside(one, other) {
   const rounds = [];
-  while (rounds.length < 3) rounds.push([await one(), await other()]);
+  while (rounds.length < 5) rounds.push([await one(), await other()]);
   return [0, 1].map((side) => median(rounds.map((round) => round[side])));
 }
 
@@ -149,6 +149,13 @@ async function renewals() {
       "SELECT count(*)::int AS renewed FROM events WHERE type = 'subscription.renewed'",
     );
     assert.equal(renewed, count);
+    const invoices = await server.sql('SELECT status, count(*)::int FROM invoices WHERE period_start > $1 GROUP BY 1', [
+      new Date(START),
+    ]);
+    assert.deepEqual(
+      invoices,
+      collection === 'external' ? [] : [{ status: collection === 'charge' ? 'paid' : 'open', count }],
+    );
     await server.stop();
     compare(`renewals (${collection})`, [rate, (before + (await baseline())) / 2], 'TPC-B', 0.5);
   }
