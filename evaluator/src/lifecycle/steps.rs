@@ -86,6 +86,9 @@ impl Subscription {
                 break Some(at); // Past any snapshot's life.
             }
             ahead.take_step(at, step, settings);
+            if ahead.period.end <= at {
+                break None; // The calendar ends here.
+            }
         };
         sooner(change, grace_end)
     }

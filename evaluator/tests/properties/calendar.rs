@@ -1,5 +1,7 @@
 use chrono::{Datelike, NaiveDate, TimeDelta};
 use plangate_evaluator::calendar::{DAY, HOUR, Interval, Reset, Time, Unit, Window, from_millis, later};
+use plangate_evaluator::catalog::{Collection, Currency, Settings};
+use plangate_evaluator::lifecycle::{Subscription, Terms};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -62,4 +64,14 @@ proptest! {
         let window = Interval { unit, count }.period_at(from_millis(anchor >> shift), from_millis(time >> shift));
         prop_assert!(window.start <= window.end);
     }
+}
+
+#[test]
+fn looking_ahead_stops_where_the_calendar_does() {
+    let (interval, currency) = (Interval::MONTHLY, Currency::EUR);
+    let terms =
+        Terms { plan: "pro".into(), version: 1, quantity: 1, price: None, interval, currency, addons: Vec::new() };
+    let now = later(Time::MAX_UTC, -100 * DAY);
+    let prepaid = Subscription { free_renewals: u32::MAX - 1, ..Subscription::new(terms, Collection::Invoice, now) };
+    assert_eq!(prepaid.next_change(&Settings::default(), now), None);
 }

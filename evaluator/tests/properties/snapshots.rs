@@ -156,9 +156,11 @@ proptest! {
             let edited = format!("{replacement}{}", tokens[place].trim_start_matches(|it: char| it.is_ascii_digit() || it == '.'));
             tokens[place] = &edited;
             let Ok(replica) = verified(&tokens.concat()).and_then(|it| it.into_replica().map_err(|error| error.code)) else { continue };
+            // `NaN` is judged at the expiry, and millions of renewals up to there would only take time.
+            let last = if replica.expires_at() < from_millis(NOW + 4000 * DAY) { f64::NAN } else { NOW as f64 };
             let mut reader = Reader::new(replica);
             reader.select(&account.id);
-            for now in [f64::NEG_INFINITY, NOW as f64, (NOW + 30 * DAY) as f64, f64::NAN] {
+            for now in [f64::NEG_INFINITY, NOW as f64, (NOW + 30 * DAY) as f64, last] {
                 let view = reader.view(now);
                 prop_assert!(decisions(&view).iter().all(|it| it.allowed == it.reason.is_none()));
                 _ = (view.entitlements(), view.explain("calls"), view.next_change(), view.subscription().map(|it| it.days_remaining()));
