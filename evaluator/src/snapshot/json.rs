@@ -117,9 +117,10 @@ impl<'a> Json<'a> {
         if self.is_null() { Ok(Amount::ZERO) } else { self.text.parse().map_err(|_| self.malformed()) }
     }
 
+    /// No earlier than 1970, which bounds the renewals between a period and the present.
     #[inline(never)]
     pub fn time(self) -> Result<Time> {
-        self.integer().map(from_millis)
+        self.integer().map(|millis| from_millis(millis.max(0)))
     }
 
     #[inline(never)]
