@@ -1,9 +1,8 @@
 // Changing a catalog that has subscribers.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import pg from 'pg';
 import { clone } from '../support/clone.mjs';
-import { A, startServer, until } from '../support/server.mjs';
+import { A, begin, startServer, until } from '../support/server.mjs';
 import { START, folderOf, has, shop } from './shop.mjs';
 
 const withCalls = (calls) => shop((it) => (it.plans.pro.features.api_calls = calls));
@@ -192,10 +191,7 @@ test('with 100,000 subscribers, `move` writes to no account and `keep` blocks no
   assert.equal(await limitOf(server, 'a77777'), 400);
 
   // The event is an apply's last write, so this holds it just before its commit, with every lock that it takes.
-  const blocker = new pg.Client(server.databaseUrl);
-  await blocker.connect();
-  t.after(() => blocker.end());
-  await blocker.query('BEGIN; LOCK events IN SHARE MODE');
+  const blocker = await begin(t, server, 'LOCK events IN SHARE MODE');
   const keeping = server.apply(withCalls(300), '?existing=keep');
   const held = `SELECT FROM pg_stat_activity
     WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE 'INSERT INTO events%'`;

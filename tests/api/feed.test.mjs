@@ -2,8 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { compactVerify, createLocalJWKSet } from 'jose';
-import pg from 'pg';
-import { inParallel, range, seeded, startServer, until } from '../support/server.mjs';
+import { begin, inParallel, range, seeded, startServer, until } from '../support/server.mjs';
 
 const FEED = '/v1/snapshots/accounts';
 const catalog = {
@@ -48,13 +47,6 @@ test('the accounts feed', async (t) => {
     const rows = await server.sql('SELECT id, revision::int FROM accounts WHERE revision > 0');
     return Object.fromEntries(rows.map(({ id, revision }) => [id, revision]));
   };
-  const begin = async (t) => {
-    const client = new pg.Client(server.databaseUrl);
-    await client.connect();
-    t.after(() => client.end());
-    await client.query('BEGIN');
-    return client;
-  };
 
   await t.test('pages are signed, and then only changes come', async () => {
     const feed = follower(server, 2);
@@ -73,7 +65,7 @@ test('the accounts feed', async (t) => {
     const feed = follower(server);
     await feed.catchUp();
     // The request takes its transaction id, and then waits behind this one for the same idempotency key.
-    const blocker = await begin(t);
+    const blocker = await begin(t, server);
     await blocker.query("INSERT INTO usage_keys (account_id, key, request, answer) VALUES ('a', 'slow', '', '')");
     const slow = server.post('/v1/usage', {
       records: [{ account: 'a', feature: 'calls', amount: 1, idempotency_key: 'slow' }],
@@ -91,7 +83,7 @@ test('the accounts feed', async (t) => {
   });
 
   await t.test('the first load does not end without an account that a late commit moved behind it', async (t) => {
-    const late = await begin(t);
+    const late = await begin(t, server);
     await late.query('SELECT pg_current_xact_id()');
     for (const id of ['passed', 'next', 'moved']) await server.subscribe(id, 'free');
     const feed = follower(server, 1);

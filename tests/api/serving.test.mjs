@@ -2,9 +2,8 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import pg from 'pg';
 import { launch, run } from '../support/process.mjs';
-import { A, Api, createDatabase, inParallel, range, startServer, until } from '../support/server.mjs';
+import { A, Api, begin, createDatabase, inParallel, range, startServer, until } from '../support/server.mjs';
 import { follow } from './event-stream.mjs';
 import { START, folderOf, has, sharedServer, shop } from './shop.mjs';
 
@@ -106,10 +105,7 @@ test('on SIGTERM a server ends its streams, takes no new request, and finishes t
   const leaving = await startServer(t, { databaseUrl: server.databaseUrl });
   await server.subscribe('slow', 'free');
   const stream = await follow(t, leaving, 'slow');
-  const blocker = new pg.Client(server.databaseUrl);
-  await blocker.connect();
-  t.after(() => blocker.end());
-  await blocker.query("BEGIN; SELECT FROM accounts WHERE id = 'slow' FOR UPDATE");
+  const blocker = await begin(t, server, "SELECT FROM accounts WHERE id = 'slow' FOR UPDATE");
   const change = leaving.act('slow', 'change', { plan: 'pro' });
   const waiting = `SELECT FROM pg_stat_activity
     WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE 'INSERT INTO accounts%'`;

@@ -1,20 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import pg from 'pg';
 import { clone } from '../support/clone.mjs';
-import { A, range, startServer, until } from '../support/server.mjs';
+import { A, begin, range, startServer, until } from '../support/server.mjs';
 import { at, like, openShop } from './shop.mjs';
 
 const NO_WORKER = { env: { PLANGATE_NO_WORKER: 'true' } };
-
-/** An open transaction, which ends with the test at the latest. */
-async function begin(t, shop) {
-  const client = new pg.Client(shop.databaseUrl);
-  await client.connect();
-  t.after(() => client.end());
-  await client.query('BEGIN');
-  return client;
-}
 
 test('after downtime nobody is locked out, and the worker catches up in order', async (t) => {
   const shop = await openShop(t, NO_WORKER);

@@ -1,8 +1,7 @@
 // Clients and servers that stop halfway. The tests wait out the real time limits, and so run side by side.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import pg from 'pg';
-import { A, ADMIN_KEY, range, startServer, until } from '../support/server.mjs';
+import { A, ADMIN_KEY, begin, range, startServer, until } from '../support/server.mjs';
 import { startStripe } from '../support/stripe.mjs';
 import { catalog } from './catalog.mjs';
 import { open } from './wire.mjs';
@@ -24,14 +23,6 @@ async function unreadStream(t, changes) {
     await server.get(A('acme', '/snapshot'));
   }
   return { server, socket };
-}
-
-async function holdLock(t, server, statement) {
-  const holder = new pg.Client(server.databaseUrl);
-  await holder.connect();
-  t.after(() => holder.end());
-  await holder.query(`BEGIN; ${statement}`);
-  return () => holder.query('ROLLBACK');
 }
 
 const waiting = async (server) =>
@@ -68,7 +59,7 @@ describe('a stall', { concurrency: true }, () => {
   test('writes that wait for a lock give up, and stop no read meanwhile', async (t) => {
     const server = await startServer(t, { catalog });
     await server.subscribe('acme', 'pro');
-    const release = await holdLock(t, server, 'SELECT FROM accounts FOR UPDATE');
+    const holder = await begin(t, server, 'SELECT FROM accounts FOR UPDATE');
     let answered = 0;
     const writes = range(10).map(() => server.send('PUT', A('acme'), { name: 'Acme' }).finally(() => answered++));
     await until(async () => (await waiting(server)) >= 6);
@@ -78,7 +69,7 @@ describe('a stall', { concurrency: true }, () => {
     const { status, body } = await Promise.race(writes);
     assert.deepEqual([status, body.code], [503, 'unavailable']);
     assert.match(body.detail, /waiting for 10 seconds/);
-    await release();
+    await holder.query('ROLLBACK');
     assert.ok((await Promise.all(writes)).some((it) => it.status === 200));
   });
 
@@ -92,21 +83,21 @@ describe('a stall', { concurrency: true }, () => {
     const subscribe = (id) => server.send('POST', A(id, '/subscription'), { plan: 'pro', collection: 'charge' });
     const [locked, ...others] = ids.map(subscribe);
     await until(() => held.length === ids.length);
-    const release = await holdLock(t, server, "SELECT FROM accounts WHERE id = 'a0' FOR UPDATE");
+    const holder = await begin(t, server, "SELECT FROM accounts WHERE id = 'a0' FOR UPDATE");
     for (const answer of held.toReversed()) answer();
     for (const { status, body } of await Promise.all(others)) assert.deepEqual([status, body.status], [201, 'active']);
-    await release();
+    await holder.query('ROLLBACK');
     assert.deepEqual([(await locked).status, stripe.charges().length], [201, ids.length]);
   });
 
   test('a server that freezes in mid-change loses its locks, and its change', async (t) => {
     const frozen = await startServer(t, { catalog });
     const other = await startServer(t, { databaseUrl: frozen.databaseUrl });
-    const release = await holdLock(t, other, 'SELECT FROM invoice_numbers FOR UPDATE');
+    const holder = await begin(t, other, 'SELECT FROM invoice_numbers FOR UPDATE');
     const lost = frozen.send('POST', A('first', '/subscription'), { plan: 'pro', collection: 'invoice' });
     await until(() => waiting(other));
     frozen.child.kill('SIGSTOP');
-    await release();
+    await holder.query('ROLLBACK');
 
     const subscribe = () => other.send('POST', A('second', '/subscription'), { plan: 'pro', collection: 'invoice' });
     assert.equal((await subscribe()).status, 503);

@@ -18,6 +18,15 @@ export async function sql(databaseUrl, text, values) {
   }
 }
 
+/** An open transaction in the server's database, which ends with the test at the latest. */
+export async function begin(t, server, statement = '') {
+  const client = new pg.Client(server.databaseUrl);
+  await client.connect();
+  t.after(() => client.end());
+  await client.query(`BEGIN; ${statement}`);
+  return client;
+}
+
 export async function createDatabase() {
   const admin = process.env.PLANGATE_TEST_DATABASE_URL;
   assert.ok(admin, 'there is no Postgres: run this through `make test`, or `node tests/support/with-postgres.mjs`');
