@@ -96,8 +96,8 @@ async fn pay_invoice(
         return work.reply_once_charged(Awaited { invoice: invoice.id, subject: Subject::Invoice }).await;
     }
     ledger.receive(&invoice).await?;
+    let paid = ledger.journal.invoice(invoice.id)?;
     ledger.close().await?;
-    let paid = Invoice::by_id(&mut work.tx, invoice.id).await?;
     work.reply(Reply::ok(&paid)).await
 }
 
